@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A multi-kernel polar code: x = u T, with T the Kronecker product of the kernels.
+#ifndef MKPOLAR_CODE_H
+#define MKPOLAR_CODE_H
+
+#include <mkpolar/status.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define MKP_MAX_LENGTH 262144
+#define MKP_MAX_KERNEL_SIZE 8
+
+// Immutable, so threads may share it. It must outlive the encoders and decoders made from it.
+typedef struct mkp_code mkp_code;
+
+typedef struct mkp_kernel {
+    int size;
+    const uint8_t *matrix; // [size][size] of 0 and 1; NULL is the built-in T2, T3 or T5
+} mkp_kernel;
+
+// Unreflected, sent top bit first, no final XOR.
+typedef struct mkp_crc {
+    int width;           // 1 to 32; 0 is no CRC
+    uint32_t polynomial; // without its top term
+    uint32_t start;      // the register's first value
+} mkp_crc;
+
+typedef enum mkp_design {
+    MKP_DESIGN_AUTO = 0,
+    MKP_DESIGN_RELIABILITY = 1,
+    MKP_DESIGN_DISTANCE = 2,
+    MKP_DESIGN_HYBRID = 3,
+} mkp_design;
+
+typedef enum mkp_rate_matching {
+    MKP_RATE_MATCHING_NONE = 0, // where the library picks the kernels, it picks this too
+    MKP_RATE_MATCHING_PUNCTURE = 1,
+    MKP_RATE_MATCHING_SHORTEN = 2,
+} mkp_rate_matching;
+
+typedef enum mkp_estimator {
+    MKP_ESTIMATOR_AUTO = 0, // Gaussian for built-in kernels, otherwise Monte Carlo
+    MKP_ESTIMATOR_GAUSSIAN = 1,
+    MKP_ESTIMATOR_MONTE_CARLO = 2,
+} mkp_estimator;
+
+typedef struct mkp_code_settings {
+    size_t size; // sizeof(mkp_code_settings)
+    int n;       // bits sent
+    int k;       // payload bits
+
+    const mkp_kernel *kernels; // [kernel_count], the one next to the channel first; NULL chooses
+    int kernel_count;
+    bool search_order; // reorder the kernels for the largest sum of the best reliabilities
+    bool bit_reversed; // the codeword order of GNU Radio's own polar blocks
+    mkp_rate_matching rate_matching;
+    mkp_crc crc;
+
+    // Takes the place of the design, whose fields are then only recorded.
+    const int *info_set; // [info_count], in any order
+    int info_count;      // k + crc.width
+
+    mkp_design design;
+    bool has_design_ebn0;
+    bool has_psi;
+    int psi;            // hybrid design: how many leading kernels are designed by reliability
+    double design_ebn0; // dB per payload bit
+
+    mkp_estimator estimator;
+    int design_frames;    // Monte Carlo only; 0 chooses
+    uint64_t design_seed; // Monte Carlo only
+} mkp_code_settings;
+
+// Looks up "CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C" or "CRC32", in either case.
+MKP_API mkp_status mkp_crc_by_name(const char *name, mkp_crc *crc, mkp_error *error);
+
+// The same settings give the same code on every machine.
+MKP_API mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code,
+                                   mkp_error *error);
+MKP_API void mkp_code_destroy(mkp_code *code);
+
+// The settings with every choice filled in and the information set ascending. They live as long
+// as the code, and creating a code from them gives the same one.
+MKP_API const mkp_code_settings *mkp_code_describe(const mkp_code *code);
+
+// The product of the kernel sizes; above n where bits are punctured or shortened.
+MKP_API int mkp_code_mother_length(const mkp_code *code);
+
+// For each of the n bits sent, its position in x.
+MKP_API const int *mkp_code_sent_positions(const mkp_code *code);
+
+// A hash of all that decides the codewords, and of nothing else.
+MKP_API uint32_t mkp_code_fingerprint(const mkp_code *code);
+
+#endif

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The code object, once every choice has been made.
+#pragma once
+
+#include "code/crc.h"
+#include "code/kernel.h"
+
+// A code short of its information set. Of `settings`, the kernels and the set are not used.
+struct plan {
+    mkp_code_settings settings;
+    struct transform transform;
+};
+
+struct mkp_code {
+    struct plan plan; // its settings point into this object
+    struct crc crc;
+    uint8_t *is_info; // [mother length]
+    int *info_set;    // [k + CRC width], ascending
+    int *sent;        // [n], positions in x
+    bool contiguous;  // whether `sent` counts up by one
+    mkp_kernel kernels[MAX_STAGES];
+    uint8_t matrices[MAX_STAGES][MAX_KERNEL * MAX_KERNEL];
+};
+
+static inline int plan_info_count(const struct plan *plan) {
+    return plan->settings.k + plan->settings.crc.width;
+}
+
+// NULL when out of memory.
+mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info);

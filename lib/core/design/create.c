@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From settings to a code: check them, make the choices left open, and find the information set.
+#include "design/defaults.h"
+#include "design/info_set.h"
+#include "design/order.h"
+#include "design/validate.h"
+#include "support/status.h"
+
+#include <stdlib.h>
+
+static mkp_status make_plan(struct plan *plan, const mkp_code_settings *given, mkp_error *error) {
+    mkp_code_settings *settings = &plan->settings;
+    TRY(read_code_settings(settings, given, error));
+    const bool has_kernels = settings->kernels || settings->kernel_count;
+    if (has_kernels)
+        TRY(transform_read(&plan->transform, settings->kernels, settings->kernel_count, error));
+    else
+        choose_kernels(plan);
+    TRY(check_plan(plan, error));
+    const bool search = settings->search_order || (!has_kernels && !settings->info_set &&
+                                                   settings->design == MKP_DESIGN_RELIABILITY);
+    settings->search_order = false;
+    if (settings->design == MKP_DESIGN_AUTO && !settings->info_set)
+        settings->design = MKP_DESIGN_RELIABILITY;
+    fill_defaults(plan);
+    return search && !order_search(plan) ? NO_MEMORY(error) : MKP_OK;
+}
+
+mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code, mkp_error *error) {
+    if (!code)
+        return REJECT(error, "code is NULL; pass a place for the code");
+    *code = NULL;
+    struct plan plan;
+    TRY(make_plan(&plan, settings, error));
+    uint8_t *is_info = malloc(plan.transform.length);
+    if (!is_info)
+        return NO_MEMORY(error);
+    mkp_status status = plan.settings.info_set ? read_info_set(&plan, is_info, error)
+                                               : design_info_set(&plan, is_info, error);
+    if (status == MKP_OK) {
+        *code = code_assemble(&plan, is_info);
+        status = *code ? MKP_OK : NO_MEMORY(error);
+    }
+    free(is_info);
+    return status;
+}

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Density evolution under the Gaussian approximation (DE/GA), with the paper's fit of phi.
+#include "design/reliability.h"
+#include "support/stable_math.h"
+
+#include <math.h>
+
+static const double ALPHA = 0.4527, BETA = 0.0218, GAMMA = 0.86;
+static const double A = 0.0564, B = 0.48560, KNEE = 0.867861;
+
+// Keeps the weakest true channel apart from a punctured one.
+static const double LEAST_MEAN = 1e-150;
+
+// phi itself underflows for long codes, so all is done on its logarithm.
+static double log_phi(double mean) {
+    return mean < KNEE ? (A * mean - B) * mean : BETA - ALPHA * stable_pow(mean, GAMMA);
+}
+
+static double mean_of_log_phi(double log) {
+    if (log > (A * KNEE - B) * KNEE)
+        return -2 * log / (B + sqrt(B * B + 4 * A * log));
+    return stable_pow((BETA - log) / ALPHA, 1 / GAMMA);
+}
+
+// The mean of the box-plus of two LLRs: phi = 1 - (1 - phi(a)) (1 - phi(b)).
+static double check(double a, double b) {
+    const double weak = a < b ? a : b;
+    const double strong = a < b ? b : a;
+    if (weak == 0 || isinf(strong))
+        return weak;
+    const double high = log_phi(weak);
+    const double low = weak == strong ? high : log_phi(strong);
+    const double log = high > -1 ? stable_log1p(-stable_expm1(high) * stable_expm1(low))
+                                 : high + stable_log1p(stable_exp(low - high) - stable_exp(low));
+    const double mean = mean_of_log_phi(log);
+    return mean > LEAST_MEAN ? mean : LEAST_MEAN;
+}
+
+static void evolve_kernel(enum kernel_kind kind, const double *m, double *mu) {
+    if (kind == KERNEL_T2) {
+        mu[0] = check(m[0], m[1]);
+        mu[1] = m[0] + m[1];
+    } else if (kind == KERNEL_T3) {
+        const double pair = check(m[1], m[2]);
+        mu[0] = check(m[0], pair);
+        mu[1] = m[0] + pair;
+        mu[2] = m[1] + m[2];
+    } else {
+        const double pair = check(m[1], m[4]);
+        mu[0] = check(m[2], pair);
+        mu[1] = check(check(m[0], m[3]), m[2] + pair);
+        mu[2] = check(m[0], m[1]) + check(m[3], m[4]);
+        mu[3] = m[0] + m[1] + check(m[2], m[3] + m[4]);
+        mu[4] = m[2] + m[3] + m[4];
+    }
+}
+
+void evolve_gaussian(const struct transform *transform, int stages, double *means) {
+    ptrdiff_t stride = transform->length;
+    for (int stage = 0; stage < stages; ++stage) {
+        const struct kernel *kernel = &transform->kernel[stage];
+        stride /= kernel->size;
+        double m[MAX_KERNEL] = {-1};
+        double mu[MAX_KERNEL] = {0};
+        for (ptrdiff_t block = 0; block < transform->length; block += stride * kernel->size)
+            for (double *first = means + block; first < means + block + stride; ++first) {
+                // Neighbours nearly always have the same inputs, which makes the work O(N).
+                bool changed = false;
+                for (int i = 0; i < kernel->size; ++i) {
+                    changed |= m[i] != first[i * stride];
+                    m[i] = first[i * stride];
+                }
+                if (changed)
+                    evolve_kernel(kernel->kind, m, mu);
+                for (int i = 0; i < kernel->size; ++i)
+                    first[i * stride] = mu[i];
+            }
+    }
+}

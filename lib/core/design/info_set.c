@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The hybrid design, which is Algorithm 1 of the paper on reliabilities times distances. The
+// reliability design is its case psi = stages, and the distance design its case psi = 0.
+#include "design/info_set.h"
+
+#include "design/reliability.h"
+#include "design/spectrum.h"
+#include "support/bits.h"
+#include "support/status.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// One more row for a sector.
+struct offer {
+    double score;
+    int sector;
+};
+
+struct designer {
+    int length;
+    int sector_length;
+    struct spectrum spectrum; // of one sector
+    double *means;
+    struct offer *offers; // best first
+    int *taken;           // [sector]
+    uint8_t *usable;
+};
+
+static int compare_offers(const void *first, const void *second) {
+    const struct offer *a = first;
+    const struct offer *b = second;
+    if (a->score != b->score)
+        return a->score < b->score ? 1 : -1;
+    return b->sector - a->sector;
+}
+
+// The means in a sector differ only under rate matching. Shortened bits carry no data.
+static double sector_mean(const double *means, int length) {
+    double sum = 0;
+    int count = 0;
+    for (int i = 0; i < length; ++i)
+        if (!isinf(means[i])) {
+            sum += means[i];
+            ++count;
+        }
+    return count ? sum / count : 0;
+}
+
+static void rank_offers(struct designer *self) {
+    for (int first = 0; first < self->length; first += self->sector_length) {
+        const double mean = sector_mean(self->means + first, self->sector_length);
+        for (int i = 0; i < self->sector_length; ++i)
+            self->offers[first + i] = (struct offer){
+                round_score(mean * self->spectrum.distance[0][i]), first / self->sector_length};
+    }
+    qsort(self->offers, self->length, sizeof *self->offers, compare_offers);
+}
+
+// Takes the best offers, and returns how many usable rows that gives.
+static int take_offers(const struct designer *self, int offers, uint8_t *is_info) {
+    const int sectors = self->length / self->sector_length;
+    memset(self->taken, 0, sectors * sizeof *self->taken);
+    memset(is_info, 0, self->length);
+    for (int i = 0; i < offers; ++i)
+        ++self->taken[self->offers[i].sector];
+    for (int sector = 0; sector < sectors; ++sector)
+        spectrum_mark_rows(&self->spectrum, self->taken[sector],
+                           is_info + (ptrdiff_t)sector * self->sector_length);
+    int count = 0;
+    for (int row = 0; row < self->length; ++row) {
+        is_info[row] &= self->usable[row];
+        count += is_info[row];
+    }
+    return count;
+}
+
+// Rate matching bars some rows, so more offers than rows may be needed. Row sets are not nested,
+// so one offer can add several usable rows; the earliest are then dropped.
+static int choose_rows(const struct designer *self, int wanted, uint8_t *is_info) {
+    int count = take_offers(self, wanted, is_info);
+    if (count == wanted)
+        return count;
+    int too_few = wanted;
+    int enough = self->length;
+    while (enough - too_few > 1) {
+        const int middle = (too_few + enough) / 2;
+        if (take_offers(self, middle, is_info) < wanted)
+            too_few = middle;
+        else
+            enough = middle;
+    }
+    count = take_offers(self, enough, is_info);
+    for (int row = 0; count > wanted; ++row) {
+        count -= is_info[row];
+        is_info[row] = 0;
+    }
+    return count;
+}
+
+static int reliability_stages(const struct plan *plan) {
+    if (plan->settings.design == MKP_DESIGN_HYBRID)
+        return plan->settings.psi;
+    return plan->settings.design == MKP_DESIGN_DISTANCE ? 0 : plan->transform.stages;
+}
+
+mkp_status design_info_set(const struct plan *plan, uint8_t *is_info, mkp_error *error) {
+    const int psi = reliability_stages(plan);
+    const struct transform sector = transform_tail(&plan->transform, psi);
+    struct designer self = {.length = plan->transform.length, .sector_length = sector.length};
+    self.means = calloc(self.length, sizeof *self.means);
+    self.offers = calloc(self.length, sizeof *self.offers);
+    self.taken = calloc(self.length, sizeof *self.taken);
+    self.usable = malloc(self.length);
+    mkp_status status = MKP_OK;
+    if (spectrum_build(&self.spectrum, &sector) && self.means && self.offers && self.taken &&
+        self.usable && mark_usable(plan, self.usable) && estimate_means(plan, psi, self.means)) {
+        rank_offers(&self);
+        const int count = choose_rows(&self, plan_info_count(plan), is_info);
+        if (count < plan_info_count(plan))
+            status = REJECT(error,
+                            "k = %d is too large: shortening these kernels to n = %d leaves %d "
+                            "bits for payload and CRC; lower k, or puncture instead",
+                            plan->settings.k, plan->settings.n, count);
+    } else {
+        status = NO_MEMORY(error);
+    }
+    spectrum_free(&self.spectrum);
+    free(self.means);
+    free(self.offers);
+    free(self.taken);
+    free(self.usable);
+    return status;
+}
+
+mkp_status read_info_set(const struct plan *plan, uint8_t *is_info, mkp_error *error) {
+    enum { BARRED, FREE, TAKEN };
+    const mkp_code_settings *settings = &plan->settings;
+    const int length = plan->transform.length;
+    if (settings->info_count != plan_info_count(plan))
+        return REJECT(error, "info_set has %d entries; k = %d and %d CRC bits need %d",
+                      settings->info_count, settings->k, settings->crc.width,
+                      plan_info_count(plan));
+    // A bit that puncturing hides from SC decoding may still be found by a list.
+    memset(is_info, FREE, length);
+    if (settings->rate_matching == MKP_RATE_MATCHING_SHORTEN && !mark_usable(plan, is_info))
+        return NO_MEMORY(error);
+    for (int i = 0; i < settings->info_count; ++i) {
+        const int row = settings->info_set[i];
+        if (row < 0 || row >= length)
+            return REJECT(error, "info_set holds %d; use indices from 0 to %d", row, length - 1);
+        if (is_info[row] == TAKEN)
+            return REJECT(error, "info_set holds the duplicate index %d; list each once", row);
+        if (is_info[row] == BARRED)
+            return REJECT(error,
+                          "info_set holds %d, which feeds a shortened bit and must stay "
+                          "frozen; use another index, or puncture",
+                          row);
+        is_info[row] = TAKEN;
+    }
+    for (int row = 0; row < length; ++row)
+        is_info[row] = is_info[row] == TAKEN;
+    return MKP_OK;
+}

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/reliability.h"
+
+#include "code/rate_matching.h"
+#include "design/genie.h"
+#include "design/validate.h"
+#include "support/bits.h"
+#include "support/stable_math.h"
+#include "support/status.h"
+
+#include <mkpolar/analysis.h>
+
+#include <math.h>
+#include <stdlib.h>
+
+double channel_mean(const mkp_code_settings *settings, double ebn0) {
+    return 4 * from_decibels(ebn0) * settings->k / settings->n;
+}
+
+bool estimate_means(const struct plan *plan, int stages, double *means) {
+    const mkp_code_settings *settings = &plan->settings;
+    uint8_t *removed = malloc(plan->transform.length);
+    if (!removed)
+        return false;
+    mark_removed(&plan->transform, settings->rate_matching, settings->n, removed);
+    const double sent = channel_mean(settings, settings->design_ebn0);
+    const double unsent = settings->rate_matching == MKP_RATE_MATCHING_SHORTEN ? INFINITY : 0;
+    for (int i = 0; i < plan->transform.length; ++i)
+        means[i] = removed[i] ? unsent : sent;
+    free(removed);
+    if (settings->estimator == MKP_ESTIMATOR_MONTE_CARLO && stages > 0)
+        return evolve_monte_carlo(plan, stages, means);
+    evolve_gaussian(&plan->transform, stages, means);
+    return true;
+}
+
+// Min-sum marginalisation over these weights finds each coset's lightest word.
+float *punctured_coset_weights(const struct plan *plan) {
+    const int length = plan->transform.length;
+    float *weights = calloc(2 * (size_t)length, sizeof *weights);
+    if (!weights)
+        return NULL;
+    for (int i = length - plan->settings.n; i < length; ++i)
+        weights[i] = 1;
+    const float *result =
+        genie_decode(&plan->transform, plan->transform.stages, 1, weights, weights + length);
+    memmove(weights, result, length * sizeof *weights);
+    return weights;
+}
+
+bool mark_usable(const struct plan *plan, uint8_t *usable) {
+    const int length = plan->transform.length;
+    memset(usable, 1, length);
+    if (plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN) {
+        mark_removed(&plan->transform, MKP_RATE_MATCHING_SHORTEN, plan->settings.n, usable);
+        mark_feeding_rows(&plan->transform, usable);
+        for (int row = 0; row < length; ++row)
+            usable[row] = !usable[row];
+    } else if (plan->settings.rate_matching == MKP_RATE_MATCHING_PUNCTURE) {
+        float *weights = punctured_coset_weights(plan);
+        if (!weights)
+            return false;
+        for (int row = 0; row < length; ++row)
+            usable[row] = weights[row] > 0;
+        free(weights);
+    }
+    return true;
+}
+
+double predict_sc_bler(const double *means, const uint8_t *is_info, int length) {
+    double bler = 0;
+    for (int row = 0; row < length; ++row)
+        if (is_info[row])
+            bler += (1 - bler) * normal_tail(sqrt(means[row] / 2));
+    return bler;
+}
+
+double round_score(double score) {
+    uint64_t bits;
+    memcpy(&bits, &score, sizeof bits);
+    bits = (bits + (1ULL << 21)) & ~low_mask(22);
+    memcpy(&score, &bits, sizeof score);
+    return score;
+}
+
+mkp_status mkp_code_reliabilities(const mkp_code *code, double *means, mkp_error *error) {
+    return estimate_means(&code->plan, code->plan.transform.stages, means) ? MKP_OK
+                                                                           : NO_MEMORY(error);
+}
+
+mkp_status mkp_code_estimate_sc_bler(const mkp_code *code, double ebn0, double *bler,
+                                     mkp_error *error) {
+    TRY(check_ebn0("ebn0", ebn0, error));
+    struct plan plan = code->plan;
+    plan.settings.design_ebn0 = ebn0;
+    double *means = calloc(plan.transform.length, sizeof *means);
+    const bool done = means && estimate_means(&plan, plan.transform.stages, means);
+    if (done)
+        *bler = predict_sc_bler(means, code->is_info, plan.transform.length);
+    free(means);
+    return done ? MKP_OK : NO_MEMORY(error);
+}

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Mean LLRs under SC decoding, for the plan's rate matching and design Eb/N0.
+#pragma once
+
+#include "code/code.h"
+
+// The mean LLR of a sent bit.
+double channel_mean(const mkp_code_settings *settings, double ebn0);
+
+// Fills means[mother length] with the values after the first `stages` kernels, by the plan's
+// estimator. A bit that puncturing hides has 0, one that shortening fixes infinity.
+// False when out of memory.
+bool estimate_means(const struct plan *plan, int stages, double *means);
+
+// The two estimators turn the code bits' means into those after `stages` kernels, in place.
+void evolve_gaussian(const struct transform *transform, int stages, double *means);
+bool evolve_monte_carlo(const struct plan *plan, int stages, double *means);
+
+// Rough nanoseconds a Monte-Carlo frame takes. Budgets count these, never the clock.
+double monte_carlo_frame_cost(const struct transform *transform);
+int monte_carlo_default_frames(const struct transform *transform);
+
+// Sets usable[mother length] to 1 for the input bits that rate matching leaves fit for data.
+bool mark_usable(const struct plan *plan, uint8_t *usable);
+
+// For each input bit, the least weight that is sent of any word whose first 1 is that bit.
+// The caller frees the result, which is NULL when out of memory.
+float *punctured_coset_weights(const struct plan *plan);
+
+// The SC block error rate that the means of the information set predict.
+double predict_sc_bler(const double *means, const uint8_t *is_info, int length);
+
+// Rounds to 9 digits, so that scores equal on paper compare equal.
+double round_score(double score);

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/validate.h"
+
+#include "design/reliability.h"
+#include "support/status.h"
+
+// About a minute, in the units of monte_carlo_frame_cost.
+static const double MOST_MONTE_CARLO_WORK = 6e10;
+
+mkp_status check_ebn0(const char *name, double ebn0, mkp_error *error) {
+    if (ebn0 >= -50 && ebn0 <= 50)
+        return MKP_OK;
+    return REJECT(error, "%s = %g; use -50 to 50 dB", name, ebn0);
+}
+
+static mkp_status check_sizes(const mkp_code_settings *settings, mkp_error *error) {
+    const int n = settings->n;
+    if (n < 2 || n > MKP_MAX_LENGTH)
+        return REJECT(error, "n = %d; use 2 to %d", n, MKP_MAX_LENGTH);
+    TRY(crc_check_settings(&settings->crc, error));
+    const int width = settings->crc.width;
+    if (width >= n)
+        return REJECT(error, "a CRC of %d bits leaves no payload in n = %d; use a shorter CRC",
+                      width, n);
+    if (settings->k < 1 || settings->k > n - width)
+        return width ? REJECT(error, "k = %d; with n = %d and %d CRC bits use 1 to %d", settings->k,
+                              n, width, n - width)
+                     : REJECT(error, "k = %d; with n = %d use 1 to %d", settings->k, n, n);
+    if (settings->bit_reversed && (n & (n - 1)))
+        return REJECT(error, "bit_reversed needs n to be a power of two, not %d", n);
+    if (settings->bit_reversed && settings->rate_matching != MKP_RATE_MATCHING_NONE)
+        return REJECT(error, "bit_reversed does not go with rate_matching; leave one out");
+    return MKP_OK;
+}
+
+static mkp_status check_choices(const mkp_code_settings *settings, mkp_error *error) {
+    if ((unsigned)settings->design > MKP_DESIGN_HYBRID)
+        return REJECT(error, "design = %d; use an MKP_DESIGN_ value", settings->design);
+    if ((unsigned)settings->rate_matching > MKP_RATE_MATCHING_SHORTEN)
+        return REJECT(error, "rate_matching = %d; use an MKP_RATE_MATCHING_ value",
+                      settings->rate_matching);
+    if ((unsigned)settings->estimator > MKP_ESTIMATOR_MONTE_CARLO)
+        return REJECT(error, "estimator = %d; use an MKP_ESTIMATOR_ value", settings->estimator);
+    if (settings->has_psi && settings->design != MKP_DESIGN_HYBRID)
+        return REJECT(error, "psi = %d is for the hybrid design; choose that, or leave psi out",
+                      settings->psi);
+    if (settings->info_set && settings->search_order)
+        return REJECT(error, "info_set is for one order of the kernels; leave search_order out");
+    return settings->has_design_ebn0 ? check_ebn0("design_ebn0", settings->design_ebn0, error)
+                                     : MKP_OK;
+}
+
+mkp_status read_code_settings(mkp_code_settings *settings, const mkp_code_settings *given,
+                              mkp_error *error) {
+    TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_code_settings, design_seed),
+                      given, error));
+    TRY(check_sizes(settings, error));
+    return check_choices(settings, error);
+}
+
+static mkp_status check_estimator(const struct plan *plan, mkp_error *error) {
+    const mkp_code_settings *settings = &plan->settings;
+    const bool builtin = transform_is_builtin(&plan->transform);
+    if (settings->estimator == MKP_ESTIMATOR_GAUSSIAN && !builtin)
+        return REJECT(error, "the gaussian estimator knows only T2, T3 and T5; use monte-carlo");
+    if (settings->design_frames == 0 && settings->design_seed == 0)
+        return MKP_OK;
+    if (builtin && settings->estimator != MKP_ESTIMATOR_MONTE_CARLO)
+        return REJECT(error, "design_frames and design_seed are for the monte-carlo estimator; "
+                             "choose that, or leave them out");
+    const double most = MOST_MONTE_CARLO_WORK / (monte_carlo_frame_cost(&plan->transform) + 100);
+    if (settings->design_frames < 0 || settings->design_frames > most)
+        return REJECT(error, "design_frames = %d; for these kernels use 1 to %d",
+                      settings->design_frames, (int)most);
+    return MKP_OK;
+}
+
+mkp_status check_plan(const struct plan *plan, mkp_error *error) {
+    const mkp_code_settings *settings = &plan->settings;
+    const struct transform *transform = &plan->transform;
+    if (transform->length < settings->n)
+        return REJECT(error,
+                      "the kernels' product is %d, below n = %d; use n = %d, other kernels, or "
+                      "none to have them chosen",
+                      transform->length, settings->n, transform->length);
+    if (transform->length > settings->n && settings->rate_matching == MKP_RATE_MATCHING_NONE)
+        return REJECT(error,
+                      "the kernels' product is %d, above n = %d; use n = %d, or set rate_matching "
+                      "to puncture or shorten",
+                      transform->length, settings->n, transform->length);
+    for (int stage = 0; settings->bit_reversed && stage < transform->stages; ++stage)
+        if (transform->kernel[stage].kind != KERNEL_T2)
+            return REJECT(error, "bit_reversed needs every kernel to be T2, and kernels[%d] is not",
+                          stage);
+    if (settings->has_psi && (settings->psi < 0 || settings->psi > transform->stages))
+        return REJECT(error, "psi = %d; with %d kernels use 0 to %d", settings->psi,
+                      transform->stages, transform->stages);
+    return check_estimator(plan, error);
+}

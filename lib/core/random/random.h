@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Seeded random numbers, the same on every instruction set.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { RANDOM_LANES = 16, RANDOM_BLOCK = 2 * RANDOM_LANES };
+
+// Sixteen xoshiro128++ generators side by side.
+struct random {
+    uint32_t state[4][RANDOM_LANES];
+};
+
+// Streams with the same seed are independent.
+void random_seed(struct random *random, uint64_t seed, uint64_t stream);
+
+// `count` is rounded up to RANDOM_BLOCK, and `out` must have room for that.
+void random_words(struct random *random, uint32_t *out, size_t count);
+
+// Standard normal values, true out to 7.4 standard deviations.
+void random_normals(struct random *random, float *out, size_t count);
+
+// Each instruction set's build of draw.c.
+typedef void draw_words(struct random *random, uint32_t *out, size_t count);
+typedef void draw_normals(struct random *random, float *out, size_t count);

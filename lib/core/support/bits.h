@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Bits packed lowest first. A packed buffer has 8 spare bytes, so that any word can be read whole.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "mkpolar needs a little-endian processor"
+#endif
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+// Byte j of entry i is bit j of i.
+extern const uint64_t spread_bits[256];
+
+static inline int min_int(int a, int b) { return a < b ? a : b; }
+static inline int max_int(int a, int b) { return a > b ? a : b; }
+static inline int ceil_div(int a, int b) { return (a + b - 1) / b; }
+static inline size_t packed_size(int bits) { return (size_t)ceil_div(bits, 8) + 8; }
+static inline uint64_t low_mask(int bits) { return bits < 64 ? (1ULL << bits) - 1 : ~0ULL; }
+
+static inline uint64_t load_word(const uint8_t *bytes) {
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+static inline void store_word(uint8_t *bytes, uint64_t word) { memcpy(bytes, &word, sizeof word); }
+
+// At least 57 bits from `offset` on.
+static inline uint64_t load_bits(const uint8_t *packed, unsigned offset) {
+    return load_word(packed + offset / 8) >> offset % 8;
+}
+
+// Tables that multiply by a matrix `group` bits at a time: table[g << group | v] is the sum of the
+// rows g * group + j for each bit j of v. `rows` is padded with zeros to a whole group.
+void tabulate_sums(const uint64_t *rows, int count, int group, uint64_t *table);
+
+// Packs the lowest bits of `count` bytes, and clears the rest of the last word.
+void pack_bits(const uint8_t *bits, int count, uint8_t *packed);
+void unpack_bits(const uint8_t *packed, int count, uint8_t *bits);
