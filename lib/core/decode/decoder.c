@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The public decoder: checks its settings and runs one engine, or several in turn if adaptive.
+#include "decode/engine.h"
+#include "support/status.h"
+
+#include <stdlib.h>
+
+enum { MAX_ENGINES = 4, FRAMES_A_ROUND = 1024 };
+
+struct mkp_decoder {
+    const mkp_code *code;
+    enum isa isa;
+    int engine_count;
+    struct engine *engines[MAX_ENGINES]; // by ascending list size
+    int pending[FRAMES_A_ROUND];
+    uint8_t crc_ok[FRAMES_A_ROUND];
+};
+
+static mkp_status check_settings(const mkp_code *code, const mkp_decoder_settings *settings,
+                                 mkp_error *error) {
+    if (settings->list_size < 1 || settings->list_size > MKP_MAX_LIST_SIZE)
+        return REJECT(error, "list_size = %d; use 1 to %d", settings->list_size, MKP_MAX_LIST_SIZE);
+    if ((unsigned)settings->arithmetic > MKP_ARITHMETIC_EXACT)
+        return REJECT(error, "arithmetic = %d; use an MKP_ARITHMETIC_ value", settings->arithmetic);
+    if (settings->adaptive && code->crc.width == 0)
+        return REJECT(error, "adaptive decoding stops when the CRC holds, and this code has none; "
+                             "give the code a CRC such as CRC16");
+    return MKP_OK;
+}
+
+// Lists below 8 cost the vector decoder nearly as much as 8, so adaptive decoding skips them.
+static int next_list_size(int current, int longest) {
+    const int next = current == 1 ? 8 : 4 * current;
+    return next < longest ? next : longest;
+}
+
+static struct engine *create_engine(const mkp_code *code, mkp_arithmetic arithmetic,
+                                    const struct engine_settings *settings) {
+    if (arithmetic == MKP_ARITHMETIC_FIXED)
+        return fixed_engine_create(code, settings);
+    return arithmetic == MKP_ARITHMETIC_FLOAT ? float_engine_create(code, settings)
+                                              : exact_engine_create(code, settings);
+}
+
+mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *given,
+                              mkp_decoder **result, mkp_error *error) {
+    if (!code || !result)
+        return REJECT(error, "code or decoder is NULL; pass a code and a place for the decoder");
+    *result = NULL;
+    mkp_decoder_settings settings;
+    TRY(read_settings(&settings, sizeof settings, SIZE_THROUGH(mkp_decoder_settings, isa), given,
+                      error));
+    TRY(check_settings(code, &settings, error));
+    struct engine_settings stage = {.list_size = settings.adaptive ? 1 : settings.list_size,
+                                    .approximate_t5 = settings.approximate_t5};
+    TRY(isa_find(settings.isa, &stage.isa, error));
+
+    mkp_decoder *decoder = calloc(1, sizeof *decoder);
+    if (!decoder)
+        return NO_MEMORY(error);
+    decoder->code = code;
+    decoder->isa = settings.arithmetic == MKP_ARITHMETIC_FIXED ? stage.isa : ISA_PORTABLE;
+    for (;; stage.list_size = next_list_size(stage.list_size, settings.list_size)) {
+        struct engine *engine = create_engine(code, settings.arithmetic, &stage);
+        if (!engine) {
+            mkp_decoder_destroy(decoder);
+            return NO_MEMORY(error);
+        }
+        decoder->engines[decoder->engine_count++] = engine;
+        if (stage.list_size == settings.list_size)
+            break;
+    }
+    *result = decoder;
+    return MKP_OK;
+}
+
+void mkp_decoder_destroy(mkp_decoder *decoder) {
+    for (int i = 0; decoder && i < decoder->engine_count; ++i)
+        decoder->engines[i]->destroy(decoder->engines[i]);
+    free(decoder);
+}
+
+const char *mkp_decoder_isa(const mkp_decoder *decoder) { return isa_name(decoder->isa); }
+
+static void decode_round(mkp_decoder *decoder, const struct job *job, int count) {
+    for (int frame = 0; frame < count; ++frame)
+        decoder->pending[frame] = frame;
+    for (int i = 0; i < decoder->engine_count && count > 0; ++i) {
+        decoder->engines[i]->decode(decoder->engines[i], job, decoder->pending, count);
+        int failed = 0;
+        for (int j = 0; j < count; ++j)
+            if (!job->crc_ok[decoder->pending[j]])
+                decoder->pending[failed++] = decoder->pending[j];
+        count = failed;
+    }
+}
+
+static void decode(mkp_decoder *decoder, struct job whole, size_t frames) {
+    const mkp_code_settings *code = &decoder->code->plan.settings;
+    for (size_t first = 0; first < frames; first += FRAMES_A_ROUND) {
+        const struct job job = {
+            whole.format, (const char *)whole.soft + first * code->n * soft_size(whole.format),
+            whole.bits + first * code->k, whole.crc_ok ? whole.crc_ok + first : decoder->crc_ok};
+        decode_round(decoder, &job,
+                     frames - first < FRAMES_A_ROUND ? (int)(frames - first) : FRAMES_A_ROUND);
+    }
+}
+
+void mkp_decode(mkp_decoder *decoder, const float *soft, size_t frames, uint8_t *bits,
+                uint8_t *crc_ok) {
+    decode(decoder, (struct job){SOFT_FLOAT, soft, bits, crc_ok}, frames);
+}
+
+void mkp_decode_int16(mkp_decoder *decoder, const int16_t *soft, size_t frames, uint8_t *bits,
+                      uint8_t *crc_ok) {
+    decode(decoder, (struct job){SOFT_INT16, soft, bits, crc_ok}, frames);
+}
+
+void mkp_decode_int8(mkp_decoder *decoder, const int8_t *soft, size_t frames, uint8_t *bits,
+                     uint8_t *crc_ok) {
+    decode(decoder, (struct job){SOFT_INT8, soft, bits, crc_ok}, frames);
+}

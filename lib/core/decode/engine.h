@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the decoder's front end asks of each kind of decoder.
+#pragma once
+
+#include "code/code.h"
+#include "simd/isa.h"
+
+#include <mkpolar/decoder.h>
+
+enum soft_format { SOFT_FLOAT, SOFT_INT16, SOFT_INT8 };
+
+static inline size_t soft_size(enum soft_format format) {
+    return format == SOFT_FLOAT ? sizeof(float) : format == SOFT_INT16 ? sizeof(int16_t) : 1;
+}
+
+struct job {
+    enum soft_format format;
+    const void *soft; // [frame][n]
+    uint8_t *bits;    // [frame][k]
+    uint8_t *crc_ok;  // [frame]
+};
+
+struct engine_settings {
+    int list_size;
+    bool approximate_t5;
+    enum isa isa;
+};
+
+// The first member of each kind's own state.
+struct engine {
+    // Decodes the job's frames with the numbers in frames[count].
+    void (*decode)(struct engine *engine, const struct job *job, const int *frames, int count);
+    void (*destroy)(struct engine *engine);
+};
+
+// Each returns NULL when out of memory.
+struct engine *fixed_engine_create(const mkp_code *code, const struct engine_settings *settings);
+struct engine *float_engine_create(const mkp_code *code, const struct engine_settings *settings);
+struct engine *exact_engine_create(const mkp_code *code, const struct engine_settings *settings);

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The fixed-point engine: feeds frames to the vector variants and picks each frame's winner.
+#include "decode/vector/variant.h"
+#include "support/bits.h"
+
+#include "variant_list.h"
+
+#include <stdlib.h>
+
+#define DECLARE_VARIANT(name) extern const struct variant name;
+#define VARIANT_ADDRESS(name) &name,
+#define DECLARE_ISA(isa)                                                                           \
+    quantise quantise_##isa;                                                                       \
+    single_sc single_sc_##isa;
+#define ISA_ENTRY(isa) [ISA_##isa] = {quantise_##isa, single_sc_##isa},
+EACH_VARIANT(DECLARE_VARIANT)
+EACH_ISA(DECLARE_ISA)
+
+static const struct variant *const all_variants[] = {EACH_VARIANT(VARIANT_ADDRESS)};
+static const struct isa_functions {
+    quantise *quantise;
+    single_sc *single_sc;
+} isa_functions[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
+
+enum { ALIGNMENT = 64, MAX_WIDTHS = 4 };
+
+struct fixed {
+    struct engine engine;
+    const mkp_code *code;
+    struct schedule schedule;
+    struct pass pass;
+    const struct variant *variants[MAX_WIDTHS]; // by ascending width
+    int variant_count;
+    struct isa_functions isa;
+    struct quantiser quantiser;
+    size_t stride;     // of `frames`
+    int16_t *frames;   // [frame][stride], in the order of x
+    int16_t *received; // one frame as sent, where that differs
+    uint8_t *message;  // packed
+};
+
+static int frames_of(const struct variant *variant) { return variant->width / variant->paths; }
+
+static void load_frame(struct fixed *self, const struct job *job, int frame, int16_t *to) {
+    if (!self->received) {
+        self->isa.quantise(&self->quantiser, job->format, job->soft, frame, to);
+        return;
+    }
+    const int n = self->quantiser.length;
+    const int *sent = self->code->sent;
+    self->isa.quantise(&self->quantiser, job->format, job->soft, frame, self->received);
+    if (self->code->contiguous)
+        memcpy(to + sent[0], self->received, n * sizeof *to);
+    else
+        for (int i = 0; i < n; ++i)
+            to[sent[i]] = self->received[i];
+}
+
+// Gathers one lane of the message rows.
+static void gather_message(const struct fixed *self, const int16_t *lane, ptrdiff_t width) {
+    uint8_t *message = self->message;
+    for (int word = self->schedule.message_words; word > 0; word -= 4, message += 8) {
+        uint64_t four = 0;
+#pragma GCC unroll 4
+        for (int shift = 0; shift < 64; shift += WORD_BITS, lane += width)
+            four |= (uint64_t)(uint16_t)*lane << shift;
+        store_word(message, four);
+    }
+}
+
+// The likeliest path that ranks after `previous`, as its metric above its number.
+static int next_path(const int16_t *metrics, int list_size, int previous) {
+    int best = INT32_MAX;
+    for (int path = 0; path < list_size; ++path) {
+        const int rank = metrics[path] * MKP_MAX_LIST_SIZE + path;
+        best = rank > previous && rank < best ? rank : best;
+    }
+    return best;
+}
+
+static void store_frame(const struct fixed *self, const struct job *job, int frame,
+                        const int16_t *first_lane, ptrdiff_t width) {
+    const int16_t *metrics = first_lane + self->schedule.metrics * width;
+    const int16_t *messages = first_lane + self->schedule.message * width;
+    const int k = self->code->plan.settings.k;
+    bool found = false;
+    for (int tried = 0, rank = -1; tried < self->pass.list_size && !found; ++tried) {
+        rank = next_path(metrics, self->pass.list_size, rank);
+        gather_message(self, messages + rank % MKP_MAX_LIST_SIZE, width);
+        found = crc_holds(&self->code->crc, self->message, k);
+        if (tried == 0 || found)
+            unpack_bits(self->message, k, job->bits + (size_t)frame * k);
+    }
+    job->crc_ok[frame] = found;
+}
+
+static void decode_alone(struct fixed *self, const struct job *job, int frame) {
+    const int k = self->code->plan.settings.k;
+    load_frame(self, job, frame, self->frames);
+    self->pass.input[0] = self->frames;
+    self->isa.single_sc(&self->pass, self->message);
+    unpack_bits(self->message, k, job->bits + (size_t)frame * k);
+    job->crc_ok[frame] = crc_holds(&self->code->crc, self->message, k);
+}
+
+// Decodes as many of the frames as one pass holds, and returns how many that was.
+static int decode_some(struct fixed *self, const struct job *job, const int *frames, int count) {
+    int choice = 0;
+    while (choice + 1 < self->variant_count && frames_of(self->variants[choice]) < count)
+        ++choice;
+    const struct variant *variant = self->variants[choice];
+    if (variant->paths == 1 && count <= max_int(1, variant->width / 8)) {
+        decode_alone(self, job, frames[0]);
+        return 1;
+    }
+    const int taken = min_int(count, frames_of(variant));
+    for (int i = 0; i < taken; ++i)
+        load_frame(self, job, frames[i], self->frames + i * self->stride);
+    for (int i = 0; i < frames_of(variant); ++i) // spare lanes repeat the first frame
+        self->pass.input[i] = self->frames + (i < taken ? i : 0) * self->stride;
+    const size_t frame_size = self->quantiser.length * soft_size(job->format);
+    const int next = taken < count ? frames[taken] : 0;
+    self->pass.upcoming = (const char *)job->soft + next * frame_size;
+    self->pass.upcoming_end = self->pass.upcoming + min_int(taken, count - taken) * frame_size;
+    variant->walk(&self->pass);
+    for (int i = 0; i < taken; ++i)
+        store_frame(self, job, frames[i], self->pass.workspace + (ptrdiff_t)i * variant->paths,
+                    variant->width);
+    return taken;
+}
+
+static void decode(struct engine *engine, const struct job *job, const int *frames, int count) {
+    for (int done = 0; done < count;)
+        done += decode_some((struct fixed *)engine, job, frames + done, count - done);
+}
+
+static void destroy(struct engine *engine) {
+    struct fixed *self = (struct fixed *)engine;
+    schedule_free(&self->schedule);
+    free(self->pass.workspace);
+    free(self->frames);
+    free(self->received);
+    free(self->message);
+    free(self);
+}
+
+static void choose_variants(struct fixed *self, const struct engine_settings *settings) {
+    for (size_t i = 0; i < sizeof all_variants / sizeof(const struct variant *); ++i) {
+        const struct variant *variant = all_variants[i];
+        if (variant->isa != settings->isa || variant->paths < settings->list_size ||
+            variant->paths >= 2 * settings->list_size)
+            continue;
+        self->variants[self->variant_count++] = variant;
+        if (variant->wide_step)
+            self->pass.wide_step = variant->wide_step;
+    }
+    self->isa = isa_functions[settings->isa];
+}
+
+// Low-rate codes work in deep noise, where coarse steps cost nothing and metrics need the range.
+static int input_level(const mkp_code_settings *settings) {
+    int level = 5;
+    for (int ratio = 4; level > 2 && settings->n > ratio * settings->k; ratio *= 4)
+        --level;
+    return level;
+}
+
+static int16_t *allocate_lanes(size_t lanes) {
+    return aligned_alloc(ALIGNMENT, (lanes * sizeof(int16_t) / ALIGNMENT + 1) * ALIGNMENT);
+}
+
+static bool allocate(struct fixed *self) {
+    const struct plan *plan = &self->code->plan;
+    const struct variant *widest = self->variants[self->variant_count - 1];
+    const bool as_sent = self->code->contiguous && plan->settings.n == plan->transform.length;
+    // An odd number of cache lines keeps the frames out of each other's cache sets.
+    self->stride = self->schedule.input_length | MAX_LANES;
+    const size_t lanes = self->stride * frames_of(widest);
+    self->pass.workspace = allocate_lanes((size_t)self->schedule.rows * widest->width);
+    self->frames = allocate_lanes(lanes);
+    self->received = as_sent ? NULL : calloc(self->stride, sizeof *self->received);
+    self->message = calloc(packed_size(plan_info_count(plan)), 1);
+    if (!self->pass.workspace || !self->frames || !self->message || (!as_sent && !self->received))
+        return false;
+    const bool shortened = plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN;
+    for (size_t i = 0; i < lanes; ++i)
+        self->frames[i] = shortened ? INT16_MAX : 0;
+    return true;
+}
+
+struct engine *fixed_engine_create(const mkp_code *code, const struct engine_settings *settings) {
+    struct fixed *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    self->engine = (struct engine){decode, destroy};
+    self->code = code;
+    self->pass.schedule = &self->schedule;
+    self->pass.list_size = settings->list_size;
+    self->quantiser =
+        (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127};
+    choose_variants(self, settings);
+    if (!schedule_build(&self->schedule, code, settings->list_size > 1, settings->approximate_t5,
+                        min_int(self->variants[0]->width, MAX_LANES)) ||
+        !allocate(self)) {
+        destroy(&self->engine);
+        return NULL;
+    }
+    return &self->engine;
+}

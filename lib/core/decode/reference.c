@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The plain list decoder: one bit at a time, no shortcuts. The vector decoder is held against it.
+// Compiled twice, with EXACT 0 and 1 and the matching ENGINE_CREATE.
+#include "code/float_arithmetic.h"
+#include "decode/engine.h"
+
+#include "code/equations.h"
+
+#include <stdlib.h>
+
+// Stands for infinity, and stays finite when a whole frame of it is summed.
+static const soft CERTAIN = 1e30F;
+
+// For each surviving path, the number it had earlier. Paths are never copied: what was stored
+// before a decision is read through this.
+struct ancestry {
+    uint8_t of[MKP_MAX_LIST_SIZE];
+};
+
+struct candidate {
+    double metric;
+    uint8_t parent;
+    hard bit;
+};
+
+struct reference {
+    struct engine engine;
+    const mkp_code *code;
+    struct engine_settings settings;
+    int paths;
+    int decided;                      // information bits so far
+    double metric[MKP_MAX_LIST_SIZE]; // lower is likelier
+    soft *llr[MAX_STAGES + 1];        // [depth][path][position in the node]
+    hard *bits;                       // [path][position]: the codewords of finished nodes
+    struct ancestry recorded;         // back to the last information bit
+    uint8_t *parents;                 // [information bit][path]
+    hard *decisions;                  // [information bit][path]
+    uint8_t *message;                 // packed
+};
+
+static struct ancestry unchanged(const struct reference *self) {
+    struct ancestry ancestry = {{0}};
+    for (int path = 0; path < self->paths; ++path)
+        ancestry.of[path] = (uint8_t)path;
+    return ancestry;
+}
+
+static hard *bits_of(const struct reference *self, int path) {
+    return self->bits + (size_t)path * self->code->plan.transform.length;
+}
+
+// Keeps `list` sorted and at most `limit` long; on a tie the earlier candidate wins.
+static void insert(struct candidate *list, int *count, int limit, struct candidate candidate) {
+    int place = *count;
+    for (; place > 0 && candidate.metric < list[place - 1].metric; --place)
+        list[place] = list[place - 1];
+    list[place] = candidate;
+    *count = min_int(*count + 1, limit);
+}
+
+static struct ancestry decide_bit(struct reference *self, int position) {
+    const soft *llr = self->llr[self->code->plan.transform.stages];
+    const bool is_info = self->code->is_info[position];
+    struct candidate best[MKP_MAX_LIST_SIZE + 1];
+    int count = 0;
+    for (int path = 0; path < self->paths; ++path)
+        for (int bit = 0; bit <= is_info; ++bit) {
+            const double metric = self->metric[path] + soft_cost(soft_flip(llr[path], bit));
+            insert(best, &count, self->settings.list_size, (struct candidate){metric, path, bit});
+        }
+    self->paths = count;
+    struct ancestry ancestry = {{0}};
+    const size_t record = (size_t)self->decided * self->settings.list_size;
+    for (int path = 0; path < count; ++path) {
+        ancestry.of[path] = best[path].parent;
+        self->metric[path] = best[path].metric - best[0].metric;
+        bits_of(self, path)[position] = best[path].bit;
+        if (is_info) {
+            self->parents[record + path] = self->recorded.of[best[path].parent];
+            self->decisions[record + path] = best[path].bit;
+        }
+    }
+    const struct ancestry before = self->recorded;
+    for (int path = 0; path < count; ++path)
+        self->recorded.of[path] = is_info ? (uint8_t)path : before.of[ancestry.of[path]];
+    self->decided += is_info;
+    return ancestry;
+}
+
+// A node being decoded. since[c] leads back to the paths as they were when child c began.
+struct node {
+    const struct kernel *kernel;
+    int depth;
+    int start;
+    int stride; // the length of a child
+    struct ancestry since[MAX_KERNEL + 1];
+};
+
+// The kernel inputs at offset `i` that the first `children` have decided.
+static void read_inputs(const struct reference *self, const struct node *node, int children,
+                        int path, int i, hard *u) {
+    for (int c = 0; c < children; ++c)
+        u[c] = bits_of(self, node->since[c + 1].of[path])[node->start + c * node->stride + i];
+}
+
+static void compute_child_llrs(struct reference *self, const struct node *node, int child) {
+    const int size = node->kernel->size;
+    for (int path = 0; path < self->paths; ++path) {
+        const soft *in =
+            self->llr[node->depth] + (size_t)node->since[0].of[path] * size * node->stride;
+        soft *out = self->llr[node->depth + 1] + (size_t)path * node->stride;
+        for (int i = 0; i < node->stride; ++i) {
+            soft llr[MAX_KERNEL] = {0};
+            hard u[MAX_KERNEL] = {0};
+            for (int column = 0; column < size; ++column)
+                llr[column] = in[column * node->stride + i];
+            read_inputs(self, node, child, path, i, u);
+            out[i] = kernel_llr(node->kernel, child, llr, u, self->settings.approximate_t5);
+        }
+    }
+}
+
+static void combine_children(struct reference *self, const struct node *node) {
+    const int size = node->kernel->size;
+    for (int i = 0; i < node->stride; ++i) {
+        hard u[MKP_MAX_LIST_SIZE][MAX_KERNEL];
+        for (int path = 0; path < self->paths; ++path)
+            read_inputs(self, node, size, path, i, u[path]);
+        for (int path = 0; path < self->paths; ++path)
+            for (int column = 0; column < size; ++column)
+                bits_of(self, path)[node->start + column * node->stride + i] =
+                    kernel_sum(node->kernel, u[path], size, column);
+    }
+}
+
+static struct ancestry decode_node(struct reference *self, int depth, int start, int length) {
+    if (length == 1)
+        return decide_bit(self, start);
+    struct node node;
+    node.kernel = &self->code->plan.transform.kernel[depth];
+    node.depth = depth;
+    node.start = start;
+    node.stride = length / node.kernel->size;
+    node.since[0] = unchanged(self);
+    for (int child = 0; child < node.kernel->size; ++child) {
+        compute_child_llrs(self, &node, child);
+        const struct ancestry step =
+            decode_node(self, depth + 1, start + child * node.stride, node.stride);
+        for (int c = 0; c <= child; ++c) {
+            const struct ancestry before = node.since[c];
+            for (int path = 0; path < self->paths; ++path)
+                node.since[c].of[path] = before.of[step.of[path]];
+        }
+        node.since[child + 1] = unchanged(self);
+    }
+    combine_children(self, &node);
+    return node.since[0];
+}
+
+static soft read_soft(const struct job *job, size_t index) {
+    if (job->format == SOFT_INT16)
+        return ((const int16_t *)job->soft)[index];
+    if (job->format == SOFT_INT8)
+        return ((const int8_t *)job->soft)[index];
+    const soft value = ((const float *)job->soft)[index];
+    return isnan(value) ? 0 : copysignf(smaller(fabsf(value), CERTAIN), value);
+}
+
+static void load_frame(struct reference *self, const struct job *job, int frame) {
+    const struct plan *plan = &self->code->plan;
+    const soft unsent = plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN ? CERTAIN : 0;
+    for (int position = 0; position < plan->transform.length; ++position)
+        self->llr[0][position] = unsent;
+    for (int i = 0; i < plan->settings.n; ++i)
+        self->llr[0][self->code->sent[i]] = -read_soft(job, (size_t)frame * plan->settings.n + i);
+    self->paths = 1;
+    self->decided = 0;
+    self->metric[0] = 0;
+}
+
+// Puts the path's bits in `message`, and says whether its CRC holds.
+static bool trace_back(struct reference *self, int path) {
+    memset(self->message, 0, packed_size(self->decided));
+    for (int i = self->decided - 1; i >= 0; --i) {
+        const size_t record = (size_t)i * self->settings.list_size + path;
+        self->message[i / 8] |= (uint8_t)(self->decisions[record] << i % 8);
+        path = self->parents[record];
+    }
+    return crc_holds(&self->code->crc, self->message, self->code->plan.settings.k);
+}
+
+static void decode(struct engine *engine, const struct job *job, const int *frames, int count) {
+    struct reference *self = (struct reference *)engine;
+    const int k = self->code->plan.settings.k;
+    for (int i = 0; i < count; ++i) {
+        load_frame(self, job, frames[i]);
+        decode_node(self, 0, 0, self->code->plan.transform.length);
+        bool found = false;
+        for (int rank = 0; rank < self->paths && !found; ++rank)
+            found = trace_back(self, self->recorded.of[rank]);
+        if (!found)
+            trace_back(self, self->recorded.of[0]);
+        unpack_bits(self->message, k, job->bits + (size_t)frames[i] * k);
+        job->crc_ok[frames[i]] = found;
+    }
+}
+
+static void destroy(struct engine *engine) {
+    struct reference *self = (struct reference *)engine;
+    free(self->llr[0]);
+    free(self->bits);
+    free(self->parents);
+    free(self->decisions);
+    free(self->message);
+    free(self);
+}
+
+struct engine *ENGINE_CREATE(const mkp_code *code, const struct engine_settings *settings) {
+    struct reference *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    const struct transform *transform = &code->plan.transform;
+    const int info_count = plan_info_count(&code->plan);
+    const size_t list_size = settings->list_size;
+    self->engine = (struct engine){decode, destroy};
+    self->code = code;
+    self->settings = *settings;
+    self->llr[0] = calloc((list_size + 1) * transform->length, sizeof(soft));
+    self->bits = calloc(list_size, transform->length);
+    self->parents = calloc(list_size, info_count);
+    self->decisions = calloc(list_size, info_count);
+    self->message = malloc(packed_size(info_count));
+    if (!self->llr[0] || !self->bits || !self->parents || !self->decisions || !self->message) {
+        destroy(&self->engine);
+        return NULL;
+    }
+    size_t length = transform->length;
+    for (int depth = 0; depth < transform->stages; ++depth) {
+        self->llr[depth + 1] = self->llr[depth] + length * (depth == 0 ? 1 : list_size);
+        length /= transform->kernel[depth].size;
+    }
+    return &self->engine;
+}

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/schedule.h"
+
+#include "support/bits.h"
+
+#include <stdlib.h>
+
+// The tree is walked twice: to count, while the schedule's arrays are NULL, and to fill them.
+struct builder {
+    struct schedule *schedule;
+    const mkp_code *code;
+    bool list;
+    int llr[MAX_STAGES + 1];
+    int trace;
+    int decided;
+    uint64_t rows[MAX_STAGES + 1][MAX_LEAF]; // each depth's transform, where a leaf may have it
+    uint64_t inverse[MAX_STAGES + 1][MAX_LEAF];
+};
+
+struct node {
+    int depth;
+    int start;
+    int length;
+};
+
+static void add_op(struct builder *builder, struct node node, struct op op) {
+    struct schedule *schedule = builder->schedule;
+    op.depth = node.depth;
+    op.llr =
+        op.action == STEP_SHARED ? schedule->input_start[node.depth] : builder->llr[node.depth];
+    op.bits = schedule->bits + node.start;
+    op.block = node.start / schedule->block_length;
+    op.shift = node.start % schedule->block_length;
+    op.blocks = op.size / schedule->block_length;
+    if (schedule->ops)
+        schedule->ops[schedule->op_count] = op;
+    ++schedule->op_count;
+}
+
+static void add_entry(struct schedule *schedule, uint16_t value) {
+    if (schedule->tables)
+        schedule->tables[schedule->table_count] = value * 0x10001U;
+    ++schedule->table_count;
+}
+
+static int count_info(const struct builder *builder, struct node node) {
+    int count = 0;
+    for (int i = 0; i < node.length; ++i)
+        count += builder->code->is_info[node.start + i];
+    return count;
+}
+
+// A leaf's information bits, as a set.
+static uint64_t info_bits(const struct builder *builder, struct node node) {
+    uint64_t bits = 0;
+    for (int i = 0; i < min_int(node.length, MAX_LEAF); ++i)
+        bits |= (uint64_t)builder->code->is_info[node.start + i] << i;
+    return bits;
+}
+
+static bool has_t5(const struct transform *transform, int depth) {
+    for (int stage = depth; stage < transform->stages; ++stage)
+        if (transform->kernel[stage].kind == KERNEL_T5)
+            return true;
+    return false;
+}
+
+static bool is_parity_check(const struct builder *builder, struct node node) {
+    for (int i = 0; i < node.length; ++i)
+        if (!(builder->inverse[node.depth][i] & 1))
+            return false;
+    return !builder->code->is_info[node.start];
+}
+
+// False where the node has to be split. Every leaf keeps exactly the best paths through it.
+static bool classify(const struct builder *builder, struct node node, enum action *action) {
+    const int info = count_info(builder, node);
+    const bool last_is_info = builder->code->is_info[node.start + node.length - 1];
+    if (info == 0 && (!builder->list || builder->decided == 0)) {
+        *action = LEAF_KNOWN;
+        return true;
+    }
+    if (node.length > MAX_LEAF)
+        return false;
+    const bool t5 = has_t5(builder->schedule->transform, node.depth);
+    if (t5 && builder->schedule->approximate_t5) { // the shortcuts are those of exact equations
+        *action = LEAF_T5;
+        return node.length == 5;
+    }
+    if (info == 0)
+        *action = LEAF_FROZEN;
+    else if (info == 1 && (last_is_info || builder->list)) // SC may not use later frozen bits
+        *action = LEAF_REPETITION;
+    else if (info == node.length)
+        *action = LEAF_FREE;
+    else if (info == node.length - 1 && is_parity_check(builder, node))
+        *action = LEAF_PARITY;
+    else if (t5 && node.length == 5)
+        *action = LEAF_T5;
+    else
+        return false;
+    return true;
+}
+
+static void tabulate_repetition(struct builder *builder, struct node node) {
+    const int row = __builtin_ctzll(info_bits(builder, node));
+    add_entry(builder->schedule, 1U << builder->decided % WORD_BITS);
+    for (int i = 0; i < node.length; ++i)
+        add_entry(builder->schedule, builder->rows[node.depth][row] >> i & 1 ? 0xFFFF : 0);
+}
+
+static void tabulate_inverse(struct builder *builder, struct node node, int words) {
+    const uint64_t wanted = info_bits(builder, node);
+    for (int i = 0; i < words * node.length; ++i) {
+        const uint64_t u = builder->inverse[node.depth][i % node.length];
+        int place = builder->decided % WORD_BITS - i / node.length * WORD_BITS;
+        unsigned entry = 0;
+        for (uint64_t rest = wanted; rest && place < WORD_BITS; rest &= rest - 1, ++place)
+            entry |= place >= 0 && (u & rest & -rest) ? 1U << place : 0;
+        add_entry(builder->schedule, entry);
+    }
+}
+
+static void add_leaf(struct builder *builder, struct node node, enum action action) {
+    struct schedule *schedule = builder->schedule;
+    const int info = count_info(builder, node);
+    const int words = info ? ceil_div(builder->decided % WORD_BITS + info, WORD_BITS) : 0;
+    add_op(builder, node,
+           (struct op){.action = action,
+                       .input = (uint8_t)info_bits(builder, node),
+                       .words = words,
+                       .size = node.length,
+                       .target = builder->trace,
+                       .table = schedule->table_count});
+    if (info == 0)
+        return;
+    if (action == LEAF_REPETITION)
+        tabulate_repetition(builder, node);
+    else
+        tabulate_inverse(builder, node, words);
+    if (schedule->records)
+        schedule->records[schedule->record_count] =
+            (struct record){builder->trace, builder->decided / WORD_BITS, words};
+    ++schedule->record_count;
+    builder->trace += words + builder->list;
+    builder->decided += info;
+}
+
+static void add_step(struct builder *builder, struct node node, int input) {
+    static const enum action first[] = {STEP_T2_0, STEP_T3_0, STEP_T5_0};
+    const struct kernel *kernel = &builder->schedule->transform->kernel[node.depth];
+    int action = kernel->kind == KERNEL_CUSTOM ? STEP_CUSTOM : (int)first[kernel->kind] + input;
+    if (node.start == 0 && node.depth < builder->schedule->shared_depth && action != STEP_T2_JOIN) {
+        if (input == 0) // done before the first operation
+            return;
+        action = STEP_SHARED;
+    }
+    add_op(builder, node,
+           (struct op){.action = action,
+                       .input = input,
+                       .size = node.length / kernel->size,
+                       .target = builder->llr[node.depth + 1]});
+}
+
+static void add_node(struct builder *builder, struct node node) {
+    enum action action;
+    if (classify(builder, node, &action)) {
+        add_leaf(builder, node, action);
+        return;
+    }
+    const struct transform *transform = builder->schedule->transform;
+    const int size = transform->kernel[node.depth].size;
+    for (int input = 0; input < size; ++input) {
+        const int length = node.length / size;
+        const struct node child = {node.depth + 1, node.start + input * length, length};
+        // A known child needs no LLRs, but a later child's step also tracks the order of paths.
+        const bool known = classify(builder, child, &action) && action == LEAF_KNOWN;
+        if (!known || (builder->list && input > 0))
+            add_step(builder, node, input);
+        add_node(builder, child);
+    }
+    if (node.start + node.length < transform->length) // nothing reads the last nodes' codewords
+        add_step(builder, node, size);
+}
+
+// Regions start on whole vectors, and some are written 8 rows at a time.
+static int reserve(struct schedule *schedule, int rows) {
+    const int start = schedule->rows;
+    schedule->rows += 8 * ceil_div(rows, 8);
+    return start;
+}
+
+static void lay_out_input(struct builder *builder) {
+    struct schedule *schedule = builder->schedule;
+    struct node node = {0, 0, schedule->transform->length};
+    for (;; ++node.depth, node.length /= 2) {
+        schedule->input_start[node.depth] = schedule->input_length;
+        schedule->input_length += MAX_LANES * (ceil_div(node.length, MAX_LANES) + 1);
+        if (!builder->list || node.length <= MAX_LEAF || count_info(builder, node) == 0 ||
+            schedule->transform->kernel[node.depth].kind != KERNEL_T2)
+            break;
+    }
+    schedule->shared_depth = node.depth;
+}
+
+static void lay_out_rows(struct builder *builder) {
+    struct schedule *schedule = builder->schedule;
+    const int depths = schedule->transform->stages + 1;
+    for (int i = 0; i < depths; ++i) {
+        const int depth = (schedule->shared_depth + i) % depths;
+        const struct transform tail = transform_tail(schedule->transform, depth);
+        builder->llr[depth] = reserve(schedule, depth == 0 && i > 0 ? 0 : tail.length);
+        if (tail.length <= MAX_LEAF) {
+            const struct transform inverse = transform_inverse(&tail);
+            transform_rows(&tail, builder->rows[depth]);
+            transform_rows(&inverse, builder->inverse[depth]);
+            tabulate_sums(builder->inverse[depth], tail.length, 4, schedule->inverse[depth]);
+            schedule->last_row[depth] = builder->rows[depth][tail.length - 1];
+        }
+    }
+    schedule->bits = reserve(schedule, schedule->transform->length);
+    schedule->message_words = 64 / WORD_BITS * ceil_div(plan_info_count(&builder->code->plan), 64);
+    schedule->message = reserve(schedule, schedule->message_words);
+    schedule->metrics = reserve(schedule, 1);
+}
+
+static void walk_tree(struct builder *builder) {
+    struct schedule *schedule = builder->schedule;
+    schedule->op_count = schedule->record_count = schedule->table_count = builder->decided = 0;
+    builder->trace = schedule->rows;
+    add_node(builder, (struct node){0, 0, schedule->transform->length});
+}
+
+bool schedule_build(struct schedule *schedule, const mkp_code *code, bool list, bool approximate_t5,
+                    int lanes) {
+    *schedule =
+        (struct schedule){.transform = &code->plan.transform, .approximate_t5 = approximate_t5};
+    struct builder builder = {.schedule = schedule, .code = code, .list = list};
+    const struct transform *transform = schedule->transform;
+    schedule->block_length =
+        transform_tail(transform, transform_stage_within(transform, lanes)).length;
+    lay_out_input(&builder);
+    lay_out_rows(&builder);
+    walk_tree(&builder);
+    schedule->ops = calloc(schedule->op_count + 1, sizeof *schedule->ops);
+    schedule->records = calloc(schedule->record_count + 1, sizeof *schedule->records);
+    schedule->tables = calloc(schedule->table_count + 1, sizeof *schedule->tables);
+    if (!schedule->ops || !schedule->records || !schedule->tables)
+        return false;
+    walk_tree(&builder);
+    schedule->rows = builder.trace;
+    return true;
+}
+
+void schedule_free(struct schedule *schedule) {
+    free(schedule->ops);
+    free(schedule->records);
+    free(schedule->tables);
+}

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The decoding tree, pruned at special nodes and flattened into a list of operations.
+//
+// The vector decoder works on rows: the values of one position for every path of every frame.
+// Offsets here count rows of its one workspace, so a schedule serves any row width.
+#pragma once
+
+#include "code/code.h"
+
+enum { LEAF_BITS = 6, MAX_LEAF = 1 << LEAF_BITS, WORD_BITS = 16, MAX_LANES = 32 };
+
+// X(name, kernel kind, input): a step computes a child's LLRs or, where `input` is the kernel's
+// size, joins the children's codewords.
+#define EACH_STEP(X)                                                                               \
+    X(T2_0, KERNEL_T2, 0)                                                                          \
+    X(T2_1, KERNEL_T2, 1)                                                                          \
+    X(T2_JOIN, KERNEL_T2, 2)                                                                       \
+    X(T3_0, KERNEL_T3, 0)                                                                          \
+    X(T3_1, KERNEL_T3, 1)                                                                          \
+    X(T3_2, KERNEL_T3, 2)                                                                          \
+    X(T3_JOIN, KERNEL_T3, 3)                                                                       \
+    X(T5_0, KERNEL_T5, 0)                                                                          \
+    X(T5_1, KERNEL_T5, 1)                                                                          \
+    X(T5_2, KERNEL_T5, 2)                                                                          \
+    X(T5_3, KERNEL_T5, 3)                                                                          \
+    X(T5_4, KERNEL_T5, 4)                                                                          \
+    X(T5_JOIN, KERNEL_T5, 5)
+
+#define STEP_ACTION(name, kind, input) STEP_##name,
+enum action {
+    EACH_STEP(STEP_ACTION) STEP_CUSTOM,
+    STEP_SHARED,     // T2_1 of a node whose LLRs all paths share; `llr` counts input positions
+    LEAF_KNOWN,      // all frozen, and no path can gain on another
+    LEAF_FROZEN,     // all frozen
+    LEAF_REPETITION, // one information bit
+    LEAF_PARITY,     // any word of even weight
+    LEAF_FREE,       // any word
+    LEAF_T5,         // one T5 kernel, bit by bit
+};
+#undef STEP_ACTION
+
+struct op {
+    uint8_t action;
+    uint8_t depth;
+    uint8_t input; // a step's input, or a T5 leaf's information bits as a set
+    uint8_t words; // leaves: how many message words they write to
+    int size;      // a step's child's length, or a leaf's own
+    int llr;       // the node's LLRs
+    int bits;      // the node's codeword
+    int target;    // a step's child's LLRs, or a leaf's record in the trace
+    int table;     // leaves: where their entries in `tables` start
+
+    // For single_sc.c: the node's first block, its place in that, and `size` in whole blocks.
+    int block;
+    int shift;
+    int blocks;
+};
+
+// What a leaf with information bits leaves in the trace: its share of each message word that it
+// touches, then how it reordered the paths.
+struct record {
+    int trace;
+    int first_word;
+    int words;
+};
+
+struct schedule {
+    const struct transform *transform;
+    bool approximate_t5;
+    struct op *ops;
+    int op_count;
+    struct record *records;
+    int record_count;
+
+    // 16-bit values, each doubled to 32 bits. For a repetition, its message bit and then its
+    // codeword. For other leaves, [word][position]: what that code bit adds to the message word.
+    uint32_t *tables;
+    int table_count;
+
+    // For depths that can be leaves, [depth][nibble][value]: what those four code bits add to the
+    // leaf's inputs; and the codeword of its last input.
+    uint64_t inverse[MAX_STAGES + 1][MAX_LEAF / 4 * 16];
+    uint64_t last_row[MAX_STAGES + 1];
+
+    int block_length; // of the last kernels that fit one vector
+
+    // Until a list forks, its paths have the same LLRs. So the first node of each depth below
+    // `shared_depth` stays in the frame's input buffer, one value a position, from input_start on.
+    int shared_depth;
+    int input_start[MAX_STAGES + 1];
+    int input_length; // a multiple of MAX_LANES, with a vector to spare
+
+    // The first node that has rows, the one at shared_depth, starts at row 0.
+    int bits;
+    int message; // [message_words] rows, WORD_BITS message bits to a lane
+    int message_words;
+    int metrics; // one row
+    int rows;
+};
+
+// False when out of memory; schedule_free is then still to be called.
+bool schedule_build(struct schedule *schedule, const mkp_code *code, bool list, bool approximate_t5,
+                    int lanes);
+void schedule_free(struct schedule *schedule);

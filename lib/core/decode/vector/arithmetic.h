@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Saturating 16-bit min-sum arithmetic for equations.h. A bit is a mask: -1 for 1.
+#pragma once
+
+#include "decode/vector/row.h"
+
+typedef row soft;
+typedef row hard;
+
+ROW_INLINE soft soft_zero(void) { return row_splat(0); }
+ROW_INLINE soft soft_add(soft a, soft b) { return row_add_saturated(a, b); }
+ROW_INLINE soft soft_sub(soft a, soft b) { return row_sub_saturated(a, b); }
+ROW_INLINE soft soft_flip(soft a, hard bit) { return soft_sub(row_xor(a, bit), bit); }
+ROW_INLINE soft soft_cost(soft a) { return row_max(soft_sub(soft_zero(), a), soft_zero()); }
+ROW_INLINE soft soft_either(soft a, soft b) { return row_min(a, b); }
+
+// Equals sign(a) sign(b) min(|a|, |b|).
+ALWAYS_INLINE vec vec_boxplus(vec a, vec b) {
+    return vec_max(vec_min(a, b), vec_sub_saturated(vec_splat(0), vec_max(a, b)));
+}
+
+ROW_INLINE soft soft_boxplus(soft a, soft b) { EACH_PART(vec_boxplus(a.part[p], b.part[p])); }
+
+ROW_INLINE hard hard_zero(void) { return row_splat(0); }
+ROW_INLINE hard hard_xor(hard a, hard b) { return row_xor(a, b); }

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The special nodes at which the tree is pruned. Each decides a whole codeword for every path,
+// records the message bits in the trace, and returns how it reordered the paths.
+#pragma once
+
+#include "decode/vector/arithmetic.h"
+#include "decode/vector/paths.h"
+#include "decode/vector/variant.h"
+
+#include "code/equations.h"
+
+struct leaf {
+    const int16_t *llr;
+    int16_t *bits;
+    int16_t *record;
+    const uint32_t *table;
+    int size;
+    int words;
+};
+
+ALWAYS_INLINE struct leaf leaf_of(const struct pass *pass, const struct op *op) {
+    return (struct leaf){AT(pass->workspace, op->llr),
+                         AT(pass->workspace, op->bits),
+                         AT(pass->workspace, op->target),
+                         pass->schedule->tables + op->table,
+                         op->size,
+                         op->words};
+}
+
+ALWAYS_INLINE row record_order(struct leaf leaf, row order) {
+    if (PATHS > 1)
+        row_store(AT(leaf.record, leaf.words), order);
+    return order;
+}
+
+ALWAYS_INLINE row decode_known(struct leaf leaf) {
+    for (int i = 0; i < leaf.size; ++i)
+        row_store(AT(leaf.bits, i), hard_zero());
+    return same_order();
+}
+
+ALWAYS_INLINE row decode_frozen(struct leaf leaf, struct paths *paths) {
+    row cost = soft_zero();
+    for (int i = 0; i < leaf.size; ++i) {
+        cost = soft_sub(cost, row_min(row_load(AT(leaf.llr, i)), soft_zero()));
+        row_store(AT(leaf.bits, i), hard_zero());
+    }
+    paths_charge(paths, cost);
+    return same_order();
+}
+
+ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
+    const uint32_t *codeword = leaf.table + 1;
+    row if_zero = soft_zero();
+    row if_one = soft_zero();
+    for (int i = 0; i < leaf.size; ++i) {
+        const soft llr = row_load(AT(leaf.llr, i));
+        if_zero = soft_sub(if_zero, row_min(llr, soft_zero()));
+        if_one =
+            soft_sub(if_one, row_min(soft_flip(llr, row_splat_pair(codeword[i])), soft_zero()));
+    }
+    hard bit = row_less(if_one, if_zero);
+    struct fork fork = {same_order(), hard_zero()};
+    if (PATHS > 1) {
+        paths_charge(paths, row_min(if_zero, if_one));
+        if (paths_fork(paths, row_abs(row_sub(if_one, if_zero)), &fork))
+            bit = hard_xor(row_reorder(bit, fork.order), fork.flipped);
+    }
+    for (int i = 0; i < leaf.size; ++i)
+        row_store(AT(leaf.bits, i), row_and(bit, row_splat_pair(codeword[i])));
+    row_store(leaf.record, row_and(bit, row_splat_pair(leaf.table[0])));
+    return record_order(leaf, fork.order);
+}
+
+// A doubt is a magnitude above a position, so the least names the least reliable bit.
+ROW_INLINE row doubt_of(soft llr, row position) {
+    const row magnitude = row_min_unsigned(row_abs(llr), row_splat(0xFFFF >> LEAF_BITS));
+    return row_or(row_shift_left(magnitude, LEAF_BITS), position);
+}
+
+ROW_INLINE row magnitude_of(row doubt) { return row_shift_right(doubt, LEAF_BITS); }
+
+// The doubt's position where `flipped`, otherwise no position.
+ROW_INLINE row flip_at(row doubt, row flipped) {
+    return row_select(flipped, row_and(doubt, row_splat(MAX_LEAF - 1)), row_splat(MAX_LEAF));
+}
+
+// The least doubt above `previous`; those up to it wrap around to the top.
+ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
+    const row floor = row_add(previous, row_splat(1));
+    row least = row_splat(-1);
+    for (int i = 0; i < size; ++i)
+        least = row_min_unsigned(least, row_sub(doubts[i], floor));
+    return row_add(least, floor);
+}
+
+ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const row *flips, int flip_count) {
+    row position = row_splat(0);
+    for (int i = 0; i < leaf.size; ++i, position = row_add(position, row_splat(1))) {
+        hard bit = row_negative(row_reorder(row_load(AT(leaf.llr, i)), order));
+        for (int flip = 0; flip < flip_count; ++flip)
+            bit = hard_xor(bit, row_equal(flips[flip], position));
+        row_store(AT(leaf.bits, i), bit);
+    }
+}
+
+// The inverse transform of the leaf's codeword, straight into place in the message words.
+ALWAYS_INLINE void record_message(struct leaf leaf) {
+    for (int word = 0; word < leaf.words; ++word, leaf.table += leaf.size) {
+        row share = hard_zero();
+        for (int i = 0; i < leaf.size; ++i)
+            share =
+                hard_xor(share, row_and(row_load(AT(leaf.bits, i)), row_splat_pair(leaf.table[i])));
+        row_store(AT(leaf.record, word), share);
+    }
+}
+
+// Few of T5's patterns are special, and its five bits are decided faster in registers.
+ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info,
+                            bool approximate) {
+    const struct kernel *kernel = &builtin_kernels[KERNEL_T5];
+    leaf.size = 5;
+    soft llr[5];
+    hard u[5];
+    for (int column = 0; column < 5; ++column)
+        llr[column] = row_load(AT(leaf.llr, column));
+    row order = same_order();
+    UNROLL_SMALL for (int input = 0; input < 5; ++input) {
+        u[input] = hard_zero();
+        if (!(info >> input & 1)) {
+            if (PATHS > 1)
+                paths_charge(paths, soft_cost(kernel_llr(kernel, input, llr, u, approximate)));
+            continue;
+        }
+        const soft own = kernel_llr(kernel, input, llr, u, approximate);
+        u[input] = row_negative(own);
+        struct fork fork;
+        if (PATHS == 1 || !paths_fork(paths, soft_flip(own, u[input]), &fork))
+            continue;
+        for (int column = 0; column < 5; ++column)
+            llr[column] = row_reorder(llr[column], fork.order);
+        for (int earlier = 0; earlier <= input; ++earlier)
+            u[earlier] = row_reorder(u[earlier], fork.order);
+        u[input] = hard_xor(u[input], fork.flipped);
+        order = row_reorder(order, fork.order);
+    }
+    for (int column = 0; column < 5; ++column)
+        row_store(AT(leaf.bits, column), kernel_sum(kernel, u, 5, column));
+    record_message(leaf);
+    return info ? record_order(leaf, order) : order;
+}
+
+// A node of any word, or with `parity` any word of even weight. Each path starts from its hard
+// decisions and forks on its bits, least reliable first, until no flip beats the worst path. Under
+// parity the weakest bit does not fork but toggles whenever the weight would be odd.
+ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity) {
+    row doubts[MAX_LEAF];
+    row weakest = row_splat(-1);
+    row runner_up = row_splat(-1);
+    row signs = hard_zero();
+    row position = row_splat(0);
+    for (int i = 0; i < leaf.size; ++i, position = row_add(position, row_splat(1))) {
+        const soft llr = row_load(AT(leaf.llr, i));
+        const row doubt = doubt_of(llr, position);
+        if (PATHS > 1)
+            doubts[i] = doubt;
+        runner_up = row_min_unsigned(runner_up, row_max_unsigned(weakest, doubt));
+        weakest = row_min_unsigned(weakest, doubt);
+        signs = hard_xor(signs, llr);
+    }
+    hard toggled = row_negative(signs);
+    if (PATHS > 1 && parity)
+        paths_charge(paths, row_and(toggled, magnitude_of(weakest)));
+
+    row order = same_order();
+    row flips[MAX_LEAF];
+    int flip_count = 0;
+    row doubt = parity ? runner_up : weakest; // in the order of the LLRs
+    while (PATHS > 1) {
+        const row own_doubt = row_reorder(doubt, order);
+        row extra = magnitude_of(own_doubt);
+        if (parity)
+            extra = row_add(extra, soft_flip(magnitude_of(weakest), toggled));
+        struct fork fork;
+        if (!paths_fork(paths, extra, &fork))
+            break;
+        order = row_reorder(order, fork.order);
+        weakest = row_reorder(weakest, fork.order);
+        toggled = hard_xor(row_reorder(toggled, fork.order), fork.flipped);
+        for (int flip = 0; flip < flip_count; ++flip)
+            flips[flip] = row_reorder(flips[flip], fork.order);
+        flips[flip_count++] = flip_at(row_reorder(own_doubt, fork.order), fork.flipped);
+        if (flip_count + parity == leaf.size)
+            break;
+        doubt = next_doubt(doubts, leaf.size, doubt);
+    }
+    if (parity)
+        flips[flip_count++] = flip_at(weakest, toggled);
+    // The usual counts get loops of their own.
+    if (flip_count == 0)
+        write_codeword(leaf, order, flips, 0);
+    else if (flip_count == 1)
+        write_codeword(leaf, order, flips, 1);
+    else if (flip_count == 2)
+        write_codeword(leaf, order, flips, 2);
+    else
+        write_codeword(leaf, order, flips, flip_count);
+    record_message(leaf);
+    return record_order(leaf, order);
+}

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// walk.c is compiled once for each instruction set, list size and row width, and quantise.c and
+// single_sc.c once for each instruction set. This is what they export.
+#pragma once
+
+#include "decode/engine.h"
+#include "decode/schedule.h"
+
+enum { MAX_FRAMES = 32, NARROW_WIDTH = 8 };
+
+// Does the first rows of a step for a variant with narrow rows, several positions to a vector.
+// Returns how many rows it did.
+typedef int wide_step(const struct schedule *schedule, const struct op *op, int16_t *workspace,
+                      const int16_t *orders);
+
+struct pass {
+    const struct schedule *schedule;
+    int16_t *workspace;
+    int list_size;
+    const char *upcoming; // the next pass's input, fetched a little at each operation
+    const char *upcoming_end;
+    wide_step *wide_step;       // NULL where there is no wider vector
+    int16_t *input[MAX_FRAMES]; // [frame][input_length], positive for bit 0
+};
+
+struct variant {
+    enum isa isa;
+    int paths; // lanes to a frame: the list size, rounded up to a power of two
+    int width; // lanes to a row
+    void (*walk)(const struct pass *pass);
+    wide_step *wide_step;
+};
+
+// SC on the one frame pass->input[0], with its positions across the vector. Writes the packed
+// message, the same that `walk` finds. The workspace must have rows of a whole vector.
+typedef void single_sc(const struct pass *pass, uint8_t *message);
+
+// Brings a frame to a known level, whatever its scale, and negates it.
+struct quantiser {
+    int length;
+    int level;  // the median magnitude lands within half an octave of 2^level
+    int octave; // the last frame's median; only a first guess for the next
+};
+
+// `out` has room for the length rounded up to MAX_LANES, and holds 0 after the length.
+typedef void quantise(struct quantiser *quantiser, enum soft_format format, const void *soft,
+                      size_t frame, int16_t *out);

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The vector decoder: runs a schedule on FRAMES frames of PATHS paths at once.
+#include "decode/vector/channel.h"
+#include "decode/vector/leaves.h"
+#include "decode/vector/steps.h"
+
+enum { CACHE_LINE = 64, FETCH_BYTES = CACHE_LINE * ((FRAMES + 5) / 6) };
+
+// Follows every surviving path back through the leaves, collecting its message.
+static void trace_back(const struct pass *pass) {
+    const struct schedule schedule = *pass->schedule;
+    int16_t *workspace = pass->workspace;
+    int16_t *message = AT(workspace, schedule.message);
+    for (int word = 0; word < schedule.message_words; ++word)
+        row_store(AT(message, word), hard_zero());
+    row order = same_order();
+    for (int i = schedule.record_count - 1; i >= 0; --i) {
+        const struct record record = schedule.records[i];
+        for (int word = 0; word < record.words; ++word) {
+            int16_t *to = AT(message, record.first_word + word);
+            const row share = row_reorder(row_load(AT(workspace, record.trace + word)), order);
+            row_store(to, row_or(row_load(to), share));
+        }
+        if (PATHS > 1)
+            order = row_reorder(row_load(AT(workspace, record.trace + record.words)), order);
+    }
+}
+
+// One step for any kernel. Cold keeps the compiler from unrolling it for each size.
+__attribute__((noinline, cold)) static row
+general_step(const struct pass *pass, const struct op *op, int16_t *orders, row last) {
+    step(pass, op, &pass->schedule->transform->kernel[op->depth], op->input, orders, &last);
+    return last;
+}
+
+static void walk(const struct pass *pass) {
+    const struct sources sources = sources_of(pass);
+    load_channel(pass, &sources);
+    _Alignas(64) int16_t orders[MAX_STAGES][MAX_KERNEL * WIDTH];
+    struct paths paths = paths_start(pass->list_size);
+    row last = same_order();
+    const struct op *end = pass->schedule->ops + pass->schedule->op_count;
+    const char *upcoming = pass->upcoming;
+    for (const struct op *op = pass->schedule->ops; op < end; ++op) {
+        if (pass->upcoming_end - upcoming >= FETCH_BYTES)
+            for (int i = 0; i < FETCH_BYTES; i += CACHE_LINE, upcoming += CACHE_LINE)
+                __builtin_prefetch(upcoming, 0, 2);
+#define STEP_CASE(name, kind, input)                                                               \
+    case STEP_##name:                                                                              \
+        if (PARTS > 4 || (PARTS > 2 && (kind) == KERNEL_T5)) /* too much code for the gain */      \
+            last = general_step(pass, op, orders[op->depth], last);                                \
+        else                                                                                       \
+            step(pass, op, &builtin_kernels[kind], input, orders[op->depth], &last);               \
+        break;
+        switch ((enum action)op->action) {
+            EACH_STEP(STEP_CASE)
+        case STEP_CUSTOM:
+            last = general_step(pass, op, orders[op->depth], last);
+            break;
+        case STEP_SHARED:
+            row_store(orders[op->depth], last);
+            shared_step(pass, &sources, op);
+            break;
+        case LEAF_T5:
+            last = decode_t5(leaf_of(pass, op), &paths, op->input, pass->schedule->approximate_t5);
+            break;
+        case LEAF_KNOWN:
+            last = decode_known(leaf_of(pass, op));
+            break;
+        case LEAF_FROZEN:
+            last = decode_frozen(leaf_of(pass, op), &paths);
+            break;
+        case LEAF_REPETITION:
+            last = decode_repetition(leaf_of(pass, op), &paths);
+            break;
+        case LEAF_PARITY:
+            last = decode_free(leaf_of(pass, op), &paths, true);
+            break;
+        case LEAF_FREE:
+            last = decode_free(leaf_of(pass, op), &paths, false);
+            break;
+        }
+    }
+    row_store(AT(pass->workspace, pass->schedule->metrics), paths.metric);
+    trace_back(pass);
+}
+
+extern const struct variant VARIANT;
+const struct variant VARIANT = {JOIN(ISA, ISA_NAME), PATHS, WIDTH, walk, WIDE_STEP};
