@@ -9,6 +9,7 @@ add_library(mkpolar-objects OBJECT
     design/low_weight.c design/min_distance.c design/monte_carlo.c design/order.c
     design/reliability.c design/spectrum.c design/validate.c
     random/random.c
+    sim/machine.c sim/simulate.c sim/theory.c sim/trial.c
     simd/isa.c
     support/bits.c support/stable_math.c support/status.c)
 add_variants(mkpolar-objects decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)

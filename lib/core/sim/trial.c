@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/trial.h"
+
+#include "random/random.h"
+#include "support/bits.h"
+#include "support/stable_math.h"
+#include "support/status.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// Whole vectors of frames, and few enough to stay in cache. Changing this changes seeded counts.
+static int frames_a_chunk(int n) { return n > 16384 ? 4 : 32 * min_int(32, ceil_div(1024, n)); }
+
+mkp_status trial_init(struct trial *trial, const mkp_code *code,
+                      const mkp_decoder_settings *decoder, const mkp_sim_settings *settings,
+                      mkp_error *error) {
+    trial->settings = settings;
+    trial->n = mkp_code_describe(code)->n;
+    trial->k = mkp_code_describe(code)->k;
+    trial->frames = frames_a_chunk(trial->n);
+    TRY(mkp_decoder_create(code, decoder, &trial->decoder, error));
+    TRY(mkp_encoder_create(code, &trial->encoder, error));
+    const size_t bits = (size_t)trial->frames * trial->n + RANDOM_BLOCK;
+    trial->payloads = malloc(bits);
+    trial->codewords = malloc(bits);
+    trial->decoded = malloc(bits);
+    trial->crc_ok = malloc(trial->frames);
+    trial->soft = malloc(bits * sizeof *trial->soft);
+    trial->gains = malloc((2 * (size_t)trial->n + RANDOM_BLOCK) * sizeof *trial->gains);
+    trial->words = malloc(bits * sizeof *trial->words);
+    if (!trial->payloads || !trial->codewords || !trial->decoded || !trial->crc_ok ||
+        !trial->soft || !trial->gains || !trial->words)
+        return NO_MEMORY(error);
+    return MKP_OK;
+}
+
+void trial_free(struct trial *trial) {
+    mkp_encoder_destroy(trial->encoder);
+    mkp_decoder_destroy(trial->decoder);
+    free(trial->payloads);
+    free(trial->codewords);
+    free(trial->decoded);
+    free(trial->crc_ok);
+    free(trial->soft);
+    free(trial->gains);
+    free(trial->words);
+}
+
+// Turns standard normals into LLRs with the given mean.
+static void add_signal(const uint8_t *restrict bits, float mean, int count, float *restrict soft) {
+    const float deviation = sqrtf(2 * mean);
+    for (int i = 0; i < count; ++i)
+        soft[i] = soft[i] * deviation + (float)(2 * bits[i] - 1) * mean;
+}
+
+static void add_faded_signal(const uint8_t *restrict bits, float mean, const float *restrict gains,
+                             int count, float *restrict soft) {
+    for (int i = 0; i < count; ++i) {
+        const float own = mean * (gains[i] * gains[i] + gains[count + i] * gains[count + i]) / 2;
+        soft[i] = soft[i] * sqrtf(2 * own) + (float)(2 * bits[i] - 1) * own;
+    }
+}
+
+static void pass_gaussian(const struct trial *trial, struct random *random) {
+    const int n = trial->n;
+    const float mean = (float)(4 * from_decibels(trial->settings->ebn0) * trial->k / n);
+    random_normals(random, trial->soft, (size_t)trial->frames * n);
+    if (trial->settings->channel == MKP_CHANNEL_AWGN) {
+        add_signal(trial->codewords, mean, trial->frames * n, trial->soft);
+        return;
+    }
+    for (int first = 0; first < trial->frames * n; first += n) {
+        random_normals(random, trial->gains, 2 * (size_t)n);
+        add_faded_signal(trial->codewords + first, mean, trial->gains, n, trial->soft + first);
+    }
+}
+
+static void pass_discrete(const struct trial *trial, struct random *random) {
+    const mkp_sim_settings *settings = trial->settings;
+    const double p = settings->has_probability
+                         ? settings->probability
+                         : mkp_channel_probability(settings->channel, trial->n, trial->k, settings->ebn0);
+    const bool erases = settings->channel == MKP_CHANNEL_ERASURE;
+    const float intact = erases || p < 1e-300 ? INFINITY : (float)stable_log((1 - p) / p);
+    const float values[2][2] = {{-intact, intact}, {erases ? 0 : intact, erases ? 0 : -intact}};
+    const uint64_t threshold = (uint64_t)(p * 0x1p32 + 0.5);
+    const int count = trial->frames * trial->n;
+    random_words(random, trial->words, count);
+    for (int i = 0; i < count; ++i)
+        trial->soft[i] = values[trial->words[i] < threshold][trial->codewords[i]];
+}
+
+mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end) {
+    const mkp_sim_settings *settings = trial->settings;
+    const size_t k = trial->k;
+    const double level = settings->has_probability ? settings->probability * 1e3 : settings->ebn0;
+    struct random random;
+    random_seed(&random, settings->seed ^ (uint64_t)llround(level * 1e6) * 0xD1342543DE82EF95ULL, chunk);
+    random_words(&random, trial->words, ceil_div(trial->frames * trial->k, 32));
+    unpack_bits((const uint8_t *)trial->words, trial->frames * trial->k, trial->payloads);
+    mkp_encode(trial->encoder, trial->payloads, trial->frames, trial->codewords);
+    if (settings->channel <= MKP_CHANNEL_RAYLEIGH)
+        pass_gaussian(trial, &random);
+    else
+        pass_discrete(trial, &random);
+    mkp_decode(trial->decoder, trial->soft, trial->frames, trial->decoded, trial->crc_ok);
+
+    mkp_counts counts = {0};
+    for (int frame = 0; frame < trial->frames; ++frame) {
+        const uint64_t number = chunk * trial->frames + frame;
+        if (number < first || number >= end)
+            continue;
+        ++counts.frames;
+        if (memcmp(trial->payloads + frame * k, trial->decoded + frame * k, k) == 0)
+            continue;
+        ++counts.block_errors;
+        counts.undetected_errors += trial->crc_ok[frame];
+        for (size_t i = frame * k; i < (frame + 1) * k; ++i)
+            counts.bit_errors += trial->payloads[i] ^ trial->decoded[i];
+    }
+    return counts;
+}

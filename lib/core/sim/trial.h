@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Sends chunks of random frames through encoder, channel and decoder. A chunk's bits and noise
+// depend only on the seed, the channel's level and the chunk's number.
+#pragma once
+
+#include <mkpolar/encoder.h>
+#include <mkpolar/simulate.h>
+
+struct trial {
+    const mkp_sim_settings *settings;
+    int n;
+    int k;
+    int frames; // to a chunk
+    mkp_encoder *encoder;
+    mkp_decoder *decoder;
+    uint8_t *payloads;
+    uint8_t *codewords;
+    uint8_t *decoded;
+    uint8_t *crc_ok;
+    float *soft;
+    float *gains;    // one frame's
+    uint32_t *words; // random ones
+};
+
+// `trial` starts zeroed, and is to be freed whatever the status.
+mkp_status trial_init(struct trial *trial, const mkp_code *code,
+                      const mkp_decoder_settings *decoder, const mkp_sim_settings *settings,
+                      mkp_error *error);
+void trial_free(struct trial *trial);
+
+// Counts only the chunk's frames whose number in the whole run is from `first` up to `end`.
+mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end);
