@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-mkpolar VERSION 1.0.0 LANGUAGES C
-        DESCRIPTION "Multi-kernel polar codes for GNU Radio")
+project(gr-mkpolar VERSION 1.0.0 LANGUAGES C DESCRIPTION "Multi-kernel polar codes for GNU Radio")
 
 option(MKPOLAR_CORE_ONLY "Build only the C library, without GNU Radio" OFF)
 option(MKPOLAR_TESTS "Build the tests" OFF)
@@ -11,6 +10,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
+include(Packaging)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -21,3 +21,39 @@ add_compile_options(-Wall -Wextra)
 find_package(Threads REQUIRED)
 
 add_subdirectory(lib/core)
+install(FILES README.md LICENSE TYPE DOC)
+
+if(MKPOLAR_CORE_ONLY)
+    set(CPACK_PACKAGE_NAME libmkpolar)
+    set(CPACK_DEBIAN_PACKAGE_CONFLICTS gr-mkpolar)
+else()
+    enable_language(CXX)
+    set(CMAKE_CXX_STANDARD 17)
+    set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+    set(ENABLE_TESTING OFF)
+    set(GR_PYTHON_DIR_GIVEN ${GR_PYTHON_DIR}) # before GNU Radio's package makes one up
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+    include(GnuradioPython)
+    add_subdirectory(lib/modem)
+    add_subdirectory(lib/blocks)
+    add_subdirectory(python/mkpolar)
+    add_subdirectory(apps)
+    add_subdirectory(grc)
+    install(DIRECTORY docs TYPE DOC)
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mkpolar)
+    install(FILES MANIFEST.yml RENAME MANIFEST-${PROJECT_VERSION}.yml
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/mkpolar)
+    set(python "python3 (>= ${PYTHON_SHORT_VERSION}), python3 (<< ${PYTHON_SHORT_VERSION}.999)")
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS
+        "gnuradio (>= ${Gnuradio_VERSION}), ${python}, python3-numpy, python3-matplotlib, python3-tqdm")
+    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-mpi4py, openmpi-bin, uhd-host, gnuradio-dev")
+endif()
+
+if(MKPOLAR_TESTS)
+    enable_testing()
+    add_subdirectory(tests/core)
+    if(NOT MKPOLAR_CORE_ONLY)
+        add_subdirectory(tests/blocks)
+    endif()
+endif()
+include(CPack)

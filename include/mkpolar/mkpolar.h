@@ -9,5 +9,6 @@
 #include <mkpolar/encoder.h>
 #include <mkpolar/simulate.h>
 #include <mkpolar/status.h>
+#include <mkpolar/tune.h>
 
 #endif

@@ -1,34 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 include(Variants)
 
+# What the modem needs too, and the shared library does not export.
+add_library(mkpolar-support STATIC code/crc.c support/bits.c support/status.c)
+target_include_directories(mkpolar-support
+    PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSION}")
+
 # An object library, so that the tests can reach what the shared one hides.
 add_library(mkpolar-objects OBJECT
-    code/code.c code/crc.c code/encoder.c code/kernel.c code/rate_matching.c
+    code/code.c code/encoder.c code/kernel.c code/rate_matching.c
     decode/decoder.c decode/fixed.c decode/schedule.c
-    design/create.c design/defaults.c design/gaussian.c design/genie.c design/info_set.c
-    design/low_weight.c design/min_distance.c design/monte_carlo.c design/order.c
-    design/reliability.c design/spectrum.c design/validate.c
+    design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
+    design/genie.c
+    design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
+    design/order.c design/reliability.c design/spectrum.c design/validate.c
     random/random.c
-    sim/machine.c sim/simulate.c sim/theory.c sim/trial.c
+    sim/candidates.c sim/machine.c sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
     simd/isa.c
-    support/bits.c support/stable_math.c support/status.c)
+    support/stable_math.c)
 add_variants(mkpolar-objects decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)
 add_instance(mkpolar-objects reference_float decode/reference.c ""
              EXACT=0 ENGINE_CREATE=float_engine_create)
 add_instance(mkpolar-objects reference_exact decode/reference.c ""
              EXACT=1 ENGINE_CREATE=exact_engine_create)
-target_include_directories(mkpolar-objects
-    PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR}
-    PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_compile_definitions(mkpolar-objects PRIVATE MKP_VERSION="${PROJECT_VERSION}")
+target_include_directories(mkpolar-objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # Fused or reordered arithmetic would let two compilers design different codes.
 target_compile_options(mkpolar-objects PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno)
-target_link_libraries(mkpolar-objects PUBLIC m Threads::Threads)
+target_link_libraries(mkpolar-objects PUBLIC mkpolar-support m Threads::Threads)
 
 add_library(mkpolar SHARED)
 target_link_libraries(mkpolar PRIVATE mkpolar-objects)
 target_include_directories(mkpolar INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(mkpolar PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+export_only(mkpolar "mkp_*")
+install_library(mkpolar)
+install_pkg_config()
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/mkpolar TYPE INCLUDE)

@@ -130,6 +130,12 @@ struct transform transform_inverse(const struct transform *transform) {
     return inverse;
 }
 
+void transform_swap(struct transform *transform, int a, int b) {
+    const struct kernel kept = transform->kernel[a];
+    transform->kernel[a] = transform->kernel[b];
+    transform->kernel[b] = kept;
+}
+
 bool transform_is_builtin(const struct transform *transform) {
     for (int stage = 0; stage < transform->stages; ++stage)
         if (transform->kernel[stage].kind == KERNEL_CUSTOM)

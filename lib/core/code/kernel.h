@@ -56,6 +56,7 @@ bool transform_factorise(struct transform *transform, int length);
 // The product of the kernels from `first_stage` on.
 struct transform transform_tail(const struct transform *transform, int first_stage);
 struct transform transform_inverse(const struct transform *transform);
+void transform_swap(struct transform *transform, int a, int b);
 bool transform_is_builtin(const struct transform *transform);
 
 // The first stage whose tail has at most `length` rows.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // From settings to a code: check them, make the choices left open, and find the information set.
+#include "design/automatic.h"
 #include "design/defaults.h"
 #include "design/info_set.h"
 #include "design/order.h"
@@ -12,6 +13,7 @@ static mkp_status make_plan(struct plan *plan, const mkp_code_settings *given, m
     mkp_code_settings *settings = &plan->settings;
     TRY(read_code_settings(settings, given, error));
     const bool has_kernels = settings->kernels || settings->kernel_count;
+    const mkp_rate_matching asked = settings->rate_matching;
     if (has_kernels)
         TRY(transform_read(&plan->transform, settings->kernels, settings->kernel_count, error));
     else
@@ -20,10 +22,16 @@ static mkp_status make_plan(struct plan *plan, const mkp_code_settings *given, m
     const bool search = settings->search_order || (!has_kernels && !settings->info_set &&
                                                    settings->design == MKP_DESIGN_RELIABILITY);
     settings->search_order = false;
-    if (settings->design == MKP_DESIGN_AUTO && !settings->info_set)
-        settings->design = MKP_DESIGN_RELIABILITY;
+    if (search && !order_search(plan))
+        return NO_MEMORY(error);
+    const bool automatic = settings->design == MKP_DESIGN_AUTO && !settings->info_set;
+    const bool free_kernels = !has_kernels && !search;
+    if (automatic && free_kernels)
+        settings->rate_matching = asked;
+    if (automatic && !design_automatically(plan, free_kernels))
+        return NO_MEMORY(error);
     fill_defaults(plan);
-    return search && !order_search(plan) ? NO_MEMORY(error) : MKP_OK;
+    return MKP_OK;
 }
 
 mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code, mkp_error *error) {

@@ -23,13 +23,9 @@ struct analysis {
 };
 
 static bool block_has(const struct analysis *self, const uint8_t *is_info, int row) {
-    const struct transform *transform = &self->arrangement.transform;
-    for (int stage = transform->stages - 1; stage >= self->arrangement.t2_count; --stage) {
-        is_info +=
-            (ptrdiff_t)(row % transform->kernel[stage].size) * self->arrangement.stride[stage];
-        row /= transform->kernel[stage].size;
-    }
-    return *is_info;
+    const struct arrangement *arrangement = &self->arrangement;
+    return is_info[row_number(arrangement, arrangement->t2_count, arrangement->transform.stages,
+                              row)];
 }
 
 static int product_entry(const struct transform *transform, int row, int column) {

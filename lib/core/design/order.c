@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/order.h"
 
+#include "design/defaults.h"
 #include "design/reliability.h"
 #include "support/bits.h"
 
@@ -16,17 +17,12 @@ static int compare_kernels(const void *first, const void *second) {
     return a->size != b->size ? a->size - b->size : memcmp(a->rows, b->rows, sizeof a->rows);
 }
 
-static void swap_kernels(struct transform *transform, int a, int b) {
-    const struct kernel kept = transform->kernel[a];
-    transform->kernel[a] = transform->kernel[b];
-    transform->kernel[b] = kept;
-}
-
-void order_first(struct transform *transform) {
+static void order_first(struct transform *transform) {
     qsort(transform->kernel, transform->stages, sizeof *transform->kernel, compare_kernels);
 }
 
-bool order_next(struct transform *transform) {
+// Steps to the next distinct order; false after the last.
+static bool order_next(struct transform *transform) {
     const struct kernel *kernel = transform->kernel;
     int pivot = transform->stages - 2;
     while (pivot >= 0 && compare_kernels(&kernel[pivot], &kernel[pivot + 1]) >= 0)
@@ -36,9 +32,9 @@ bool order_next(struct transform *transform) {
     int larger = transform->stages - 1;
     while (compare_kernels(&kernel[larger], &kernel[pivot]) <= 0)
         --larger;
-    swap_kernels(transform, pivot, larger);
+    transform_swap(transform, pivot, larger);
     for (int a = pivot + 1, b = transform->stages - 1; a < b; ++a, --b)
-        swap_kernels(transform, a, b);
+        transform_swap(transform, a, b);
     return true;
 }
 
@@ -113,7 +109,7 @@ static void climb(struct search *search, int tries) {
             *order = search->best;
             if (kernel_equal(&order->kernel[stage - 1], &order->kernel[stage]))
                 continue;
-            swap_kernels(order, stage - 1, stage);
+            transform_swap(order, stage - 1, stage);
             improved |= try_order(search);
             --tries;
         }
@@ -126,6 +122,7 @@ bool order_search(struct plan *plan) {
     if (orders == 1)
         return true;
     struct search search = {.trial = *plan, .best = plan->transform, .best_score = -1};
+    fill_defaults(&search.trial);
     mkp_code_settings *settings = &search.trial.settings;
     double cost = GAUSSIAN_COST_A_BIT * plan->transform.length;
     if (transform_is_builtin(&plan->transform)) {

@@ -29,6 +29,15 @@ struct arrangement arrange_t2_first(const struct transform *transform) {
     return result;
 }
 
+int row_number(const struct arrangement *arrangement, int first, int end, int number) {
+    int row = 0;
+    for (int stage = end - 1; stage >= first; --stage) {
+        row += number % arrangement->transform.kernel[stage].size * arrangement->stride[stage];
+        number /= arrangement->transform.kernel[stage].size;
+    }
+    return row;
+}
+
 // Tries every subset; on a tie the one with the later rows wins.
 static void search_row_sets(const struct kernel *kernel, struct row_set *sets) {
     int best[MAX_KERNEL] = {0};

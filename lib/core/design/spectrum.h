@@ -14,6 +14,10 @@ struct arrangement {
 
 struct arrangement arrange_t2_first(const struct transform *transform);
 
+// What `number`, written in the digits of the stages from `first` up to `end`, adds to the
+// original row number.
+int row_number(const struct arrangement *arrangement, int first, int end, int number);
+
 // One of a kernel's optimal row sets, and each row's distance from the later ones in the set.
 struct row_set {
     int count;

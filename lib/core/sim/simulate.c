@@ -44,8 +44,10 @@ static mkp_status check_channel(const mkp_sim_settings *settings, mkp_error *err
     if (!settings->has_probability)
         return check_ebn0("ebn0", settings->ebn0, error);
     if (settings->channel <= MKP_CHANNEL_RAYLEIGH)
-        return REJECT(error, "probability = %g is for the erasure and binary symmetric channels; "
-                             "give this channel an Eb/N0", settings->probability);
+        return REJECT(error,
+                      "probability = %g is for the erasure and binary symmetric channels; "
+                      "give this channel an Eb/N0",
+                      settings->probability);
     const double most = settings->channel == MKP_CHANNEL_ERASURE ? 1 : 0.5;
     if (!(settings->probability >= 0 && settings->probability <= most))
         return REJECT(error, "probability = %g; use 0 to %g", settings->probability, most);
@@ -55,7 +57,8 @@ static mkp_status check_channel(const mkp_sim_settings *settings, mkp_error *err
 static mkp_status check_settings(const mkp_sim_settings *settings, mkp_error *error) {
     TRY(check_channel(settings, error));
     if (!(settings->max_seconds >= 0))
-        return REJECT(error, "the time limit is %g seconds; use a positive time", settings->max_seconds);
+        return REJECT(error, "the time limit is %g seconds; use a positive time",
+                      settings->max_seconds);
     if (!settings->max_errors && !settings->max_frames && settings->max_seconds == 0 &&
         !settings->progress)
         return REJECT(error, "the run would never end; limit its errors, frames or seconds");
@@ -77,8 +80,8 @@ static void *work(void *argument) {
             run->settings.rank + (int64_t)run->settings.ranks * atomic_fetch_add(&run->taken, 1);
         if (chunk >= run->round)
             return NULL;
-        run->report->chunks[chunk] = trial_run(&worker->trial, first_chunk + chunk, run->first_frame,
-                                               run->settings.max_frames);
+        run->report->chunks[chunk] = trial_run(&worker->trial, first_chunk + chunk,
+                                               run->first_frame, run->settings.max_frames);
     }
 }
 
@@ -147,12 +150,14 @@ mkp_status mkp_simulate(const mkp_code *code, const mkp_decoder_settings *decode
         return REJECT(error, "code or counts is NULL; pass a code and zeroed counts");
     struct run run = {0};
     mkp_sim_settings *settings = &run.settings;
-    TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_sim_settings, user), given, error));
+    TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_sim_settings, user), given,
+                      error));
     TRY(check_settings(settings, error));
     settings->max_errors = settings->max_errors ? settings->max_errors : UINT64_MAX;
     settings->max_frames = settings->max_frames ? settings->max_frames : UINT64_MAX;
     settings->max_seconds = settings->max_seconds > 0 ? settings->max_seconds : INFINITY;
-    settings->threads = settings->threads ? settings->threads : min_int(usable_cores(), MAX_THREADS);
+    settings->threads =
+        settings->threads ? settings->threads : min_int(usable_cores(), MAX_THREADS);
     settings->ranks = max_int(1, settings->ranks);
 
     run.workers = calloc(settings->threads, sizeof *run.workers);

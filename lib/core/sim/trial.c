@@ -78,9 +78,10 @@ static void pass_gaussian(const struct trial *trial, struct random *random) {
 
 static void pass_discrete(const struct trial *trial, struct random *random) {
     const mkp_sim_settings *settings = trial->settings;
-    const double p = settings->has_probability
-                         ? settings->probability
-                         : mkp_channel_probability(settings->channel, trial->n, trial->k, settings->ebn0);
+    const double p =
+        settings->has_probability
+            ? settings->probability
+            : mkp_channel_probability(settings->channel, trial->n, trial->k, settings->ebn0);
     const bool erases = settings->channel == MKP_CHANNEL_ERASURE;
     const float intact = erases || p < 1e-300 ? INFINITY : (float)stable_log((1 - p) / p);
     const float values[2][2] = {{-intact, intact}, {erases ? 0 : intact, erases ? 0 : -intact}};
@@ -96,7 +97,8 @@ mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64
     const size_t k = trial->k;
     const double level = settings->has_probability ? settings->probability * 1e3 : settings->ebn0;
     struct random random;
-    random_seed(&random, settings->seed ^ (uint64_t)llround(level * 1e6) * 0xD1342543DE82EF95ULL, chunk);
+    random_seed(&random, settings->seed ^ (uint64_t)llround(level * 1e6) * 0xD1342543DE82EF95ULL,
+                chunk);
     random_words(&random, trial->words, ceil_div(trial->frames * trial->k, 32));
     unpack_bits((const uint8_t *)trial->words, trial->frames * trial->k, trial->payloads);
     mkp_encode(trial->encoder, trial->payloads, trial->frames, trial->codewords);

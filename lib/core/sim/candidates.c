@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/candidates.h"
+
+#include "design/defaults.h"
+#include "support/bits.h"
+
+#include <math.h>
+
+static const double EBN0_STEP = 0.25;
+
+static void add_mother(struct proposer *self, int length) {
+    for (int i = 0; i < self->mother_count; ++i)
+        if (self->mothers[i] == length)
+            return;
+    if (length <= power_of_two_transform(self->settings->n).length)
+        self->mothers[self->mother_count++] = length;
+}
+
+void proposer_init(struct proposer *self, const mkp_tune_settings *settings) {
+    *self = (struct proposer){.settings = settings};
+    random_seed(&self->random, settings->seed, UINT64_MAX);
+    add_mother(self, smooth_transform(settings->n).length);
+    static const int odd_parts[] = {1, 3, 5, 9, 15, 27};
+    for (size_t i = 0; !settings->exact_length && i < sizeof odd_parts / sizeof *odd_parts; ++i) {
+        int length = odd_parts[i];
+        while (length < settings->n)
+            length *= 2;
+        add_mother(self, length);
+    }
+    // Designs assume AWGN, so on another channel the user's Eb/N0 says little about them.
+    const double usual = working_ebn0(settings->n, settings->k);
+    const double own = settings->channel == MKP_CHANNEL_AWGN
+                           ? fmax(usual - 3, fmin(usual + 6, settings->ebn0))
+                           : usual;
+    self->lowest_ebn0 = EBN0_STEP * round((fmin(own, usual) - 1) / EBN0_STEP);
+    self->ebn0_steps = (int)((own + 5 - self->lowest_ebn0) / EBN0_STEP) + 1;
+}
+
+int proposer_pick(struct proposer *self, int count) {
+    if (self->words_left == 0) {
+        random_words(&self->random, self->words, RANDOM_BLOCK);
+        self->words_left = RANDOM_BLOCK;
+    }
+    return (int)((uint64_t)self->words[--self->words_left] * count >> 32);
+}
+
+mkp_code_settings propose_automatic(const struct proposer *self, int crc) {
+    const mkp_tune_settings *tune = self->settings;
+    return (mkp_code_settings){.size = sizeof(mkp_code_settings),
+                               .n = tune->n,
+                               .k = tune->k,
+                               .crc = tune->crcs[crc],
+                               .design =
+                                   tune->exact_length ? MKP_DESIGN_RELIABILITY : MKP_DESIGN_AUTO};
+}
+
+// Half the time the last few kernels go by distance, since that wins most often.
+static int pick_psi(struct proposer *self, int stages) {
+    return stages -
+           proposer_pick(self, proposer_pick(self, 2) ? min_int(4, stages + 1) : stages + 1);
+}
+
+static mkp_rate_matching pick_rate_matching(struct proposer *self) {
+    return proposer_pick(self, 2) ? MKP_RATE_MATCHING_PUNCTURE : MKP_RATE_MATCHING_SHORTEN;
+}
+
+struct plan propose_random(struct proposer *self) {
+    struct plan plan = {
+        .settings = propose_automatic(self, proposer_pick(self, self->settings->crc_count))};
+    transform_factorise(&plan.transform, self->mothers[proposer_pick(self, self->mother_count)]);
+    const int stages = plan.transform.stages;
+    for (int stage = proposer_pick(self, 2) ? stages - 1 : 0; stage > 0; --stage)
+        transform_swap(&plan.transform, stage, proposer_pick(self, stage + 1));
+    plan.settings.rate_matching = pick_rate_matching(self);
+    plan.settings.psi = pick_psi(self, stages);
+    plan.settings.design_ebn0 =
+        self->lowest_ebn0 + EBN0_STEP * proposer_pick(self, self->ebn0_steps);
+    return plan;
+}
+
+struct plan propose_neighbour(struct proposer *self, struct plan plan) {
+    const int stages = plan.transform.stages;
+    if (!plan.settings.has_psi)
+        plan.settings.psi = stages;
+    do {
+        const int change = proposer_pick(self, 8);
+        if (change < 3) {
+            plan.settings.design_ebn0 += EBN0_STEP * (proposer_pick(self, 9) - 4);
+        } else if (change < 5) {
+            plan.settings.psi = pick_psi(self, stages);
+        } else if (change == 5) {
+            const int stage = proposer_pick(self, stages);
+            transform_swap(&plan.transform, stage, proposer_pick(self, stages));
+        } else if (change == 6) {
+            plan.settings.rate_matching = pick_rate_matching(self);
+        } else {
+            plan.settings.crc =
+                self->settings->crcs[proposer_pick(self, self->settings->crc_count)];
+        }
+    } while (proposer_pick(self, 2));
+    return plan;
+}
+
+mkp_status create_proposal(const struct plan *plan, mkp_code **code) {
+    mkp_kernel kernels[MAX_STAGES];
+    for (int stage = 0; stage < plan->transform.stages; ++stage)
+        kernels[stage] = (mkp_kernel){plan->transform.kernel[stage].size, NULL};
+    mkp_code_settings settings = plan->settings;
+    settings.kernels = kernels;
+    settings.kernel_count = plan->transform.stages;
+    settings.info_set = NULL;
+    settings.has_design_ebn0 = true;
+    settings.has_psi = settings.psi < plan->transform.stages;
+    settings.design = settings.has_psi ? MKP_DESIGN_HYBRID : MKP_DESIGN_RELIABILITY;
+    return mkp_code_create(&settings, code, NULL);
+}
