@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef INCLUDED_MKPOLAR_BURST_H
+#define INCLUDED_MKPOLAR_BURST_H
+
+#include <gnuradio/mkpolar/code.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::mkpolar {
+
+/*!
+ * \brief Sends each PDU of bytes on port "in" as one burst of complex samples.
+ *
+ * A burst's first sample has `length_tag` and the PDU's metadata as tags. While the queue is
+ * full, a block that sends to this one is made to wait. A PDU that cannot be queued or sent leaves
+ * by port "rejected", with the reason under "error".
+ */
+class MKPOLAR_API burst_transmitter : virtual public gr::sync_block {
+public:
+    using sptr = std::shared_ptr<burst_transmitter>;
+
+    /*!
+     * \param modulation "bpsk" or "qpsk".
+     * \param amplitude RMS; peaks are up to 1.6 times this.
+     */
+    static sptr make(const code::sptr &code, const std::string &modulation = "qpsk",
+                     int samples_per_symbol = 4, double amplitude = 0.5,
+                     const std::string &length_tag = "packet_len");
+
+    //! Packets so far.
+    virtual uint64_t sent() const = 0;
+    virtual uint64_t rejected() const = 0;
+
+    //! The length of the burst for a payload of this many bytes.
+    virtual uint64_t burst_samples(int bytes) const = 0;
+};
+
+/*!
+ * \brief Finds and decodes burst_transmitter's bursts, at any level and in either modulation.
+ *
+ * Ports: "out" and "damaged" as in pdu_decoder; "symbols" gives each payload's first symbols for a
+ * constellation display. The metadata has "snr_db" (Es/N0), "frequency_offset" (cycles a symbol),
+ * "modulation" and "sample", where the preamble began; for a good packet also "code_bits" and
+ * "corrected_bits".
+ */
+class MKPOLAR_API burst_receiver : virtual public gr::sync_block {
+public:
+    using sptr = std::shared_ptr<burst_receiver>;
+
+    static sptr make(const code::sptr &code, const decoder_options &options = {},
+                     int samples_per_symbol = 4);
+
+    //! Packets so far on each port.
+    virtual uint64_t received() const = 0;
+    virtual uint64_t damaged() const = 0;
+
+    //! Of the latest burst; 0 before the first.
+    virtual double snr_db() const = 0;
+    virtual double frequency_offset() const = 0;
+};
+
+} // namespace gr::mkpolar
+
+#endif

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef INCLUDED_MKPOLAR_CODE_H
+#define INCLUDED_MKPOLAR_CODE_H
+
+#include <gnuradio/mkpolar/api.h>
+#include <mkpolar/code.h>
+#include <mkpolar/decoder.h>
+
+#include <memory>
+#include <string>
+
+namespace gr::mkpolar {
+
+/*!
+ * \brief An immutable code, which any number of blocks may share.
+ *
+ * Throughout this module, bad arguments throw std::invalid_argument.
+ */
+class MKPOLAR_API code {
+public:
+    using sptr = std::shared_ptr<code>;
+
+    static sptr make(const mkp_code_settings &settings);
+
+    //! The default design, without a CRC.
+    static sptr make(int n, int k);
+
+    code(const code &) = delete;
+    code &operator=(const code &) = delete;
+    ~code();
+
+    int n() const;
+    int k() const;
+
+    //! For the C interface; it lives as long as this object.
+    const mkp_code *get() const;
+
+private:
+    explicit code(const mkp_code_settings &settings);
+    mkp_code *d_code = nullptr;
+};
+
+//! \brief The fields of mkp_decoder_settings. A plain list size converts to this.
+struct decoder_options {
+    decoder_options(int size = 8) : list_size(size) {}
+
+    int list_size;
+    bool adaptive = false;
+    mkp_arithmetic arithmetic = MKP_ARITHMETIC_FIXED;
+    std::string isa; //!< Empty is the best.
+    bool approximate_t5 = false;
+};
+
+} // namespace gr::mkpolar
+
+#endif

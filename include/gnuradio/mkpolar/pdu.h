@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef INCLUDED_MKPOLAR_PDU_H
+#define INCLUDED_MKPOLAR_PDU_H
+
+#include <gnuradio/block.h>
+#include <gnuradio/mkpolar/code.h>
+
+namespace gr::mkpolar {
+
+/*!
+ * \brief Adds a length and a CRC-32 to a PDU of up to 65535 bytes, and splits it over codewords.
+ *
+ * Ports: "in" takes bytes; "out" gives code bits, one a byte, with the same metadata; "rejected"
+ * gives whatever could not be encoded, with the reason under "error".
+ */
+class MKPOLAR_API pdu_encoder : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<pdu_encoder>;
+
+    static sptr make(const code::sptr &code);
+};
+
+/*!
+ * \brief Undoes pdu_encoder.
+ *
+ * Ports: "in" takes floats, positive for bit 1; "out" gives the bytes of packets whose CRC-32
+ * holds; "damaged" gives all others, with the reason under "error". Metadata is kept.
+ */
+class MKPOLAR_API pdu_decoder : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<pdu_decoder>;
+
+    static sptr make(const code::sptr &code, const decoder_options &options = {});
+
+    //! Packets so far on each port.
+    virtual uint64_t received() const = 0;
+    virtual uint64_t damaged() const = 0;
+};
+
+} // namespace gr::mkpolar
+
+#endif

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef INCLUDED_MKPOLAR_STREAM_H
+#define INCLUDED_MKPOLAR_STREAM_H
+
+#include <gnuradio/block.h>
+#include <gnuradio/mkpolar/code.h>
+
+namespace gr::mkpolar {
+
+/*!
+ * \brief Encodes every whole frame that is waiting: k bits in, n bits out, one bit a byte.
+ *
+ * A tag keeps its frame and its relative place in it. The value of a `length_tag` is rescaled.
+ */
+class MKPOLAR_API stream_encoder : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<stream_encoder>;
+
+    static sptr make(const code::sptr &code, int threads = 1,
+                     const std::string &length_tag = "packet_len");
+};
+
+/*!
+ * \brief Decodes every whole frame that is waiting: n floats in, k bits out, one bit a byte.
+ *
+ * Tags move as in stream_encoder. If the code has a CRC, each frame's first bit gets a boolean
+ * `status_tag`; an empty name turns that off.
+ */
+class MKPOLAR_API stream_decoder : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<stream_decoder>;
+
+    static sptr make(const code::sptr &code, const decoder_options &options = {}, int threads = 1,
+                     const std::string &length_tag = "packet_len",
+                     const std::string &status_tag = "crc_ok");
+
+    //! Frames decoded so far, and those of them that failed their CRC.
+    virtual uint64_t frames() const = 0;
+    virtual uint64_t crc_failures() const = 0;
+};
+
+} // namespace gr::mkpolar
+
+#endif

@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+add_library(gnuradio-mkpolar SHARED
+    burst_receiver.cc burst_transmitter.cc code.cc fec.cc packet_ports.cc pdu.cc stream.cc)
+target_link_libraries(gnuradio-mkpolar
+    PUBLIC mkpolar gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
+    PRIVATE mkpolar-modem)
+export_only(gnuradio-mkpolar "extern \"C++\" { gr::mkpolar::*; }; _ZT[ISV]N2gr7mkpolar*")
+install_library(gnuradio-mkpolar)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

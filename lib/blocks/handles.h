@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Owning the C library's objects, and turning its statuses into exceptions.
+#pragma once
+
+#include <gnuradio/mkpolar/code.h>
+#include <mkpolar/encoder.h>
+
+#include <new>
+#include <stdexcept>
+#include <utility>
+
+namespace gr::mkpolar {
+
+// Calls a C function whose last argument is the error.
+template <typename Function, typename... Arguments>
+void call(Function function, Arguments... arguments) {
+    mkp_error error{};
+    const mkp_status status = function(arguments..., &error);
+    if (status == MKP_OUT_OF_MEMORY)
+        throw std::bad_alloc();
+    if (status != MKP_OK)
+        throw std::invalid_argument(error.message);
+}
+
+inline const code &checked(const code::sptr &code) {
+    if (!code)
+        throw std::invalid_argument("code is missing; pass a mkpolar code");
+    return *code;
+}
+
+// A C object that is made from a code, and keeps that code alive.
+template <typename Object, auto create, auto destroy>
+class handle {
+public:
+    template <typename... Settings>
+    explicit handle(code::sptr code, Settings... settings) : d_code(std::move(code)) {
+        Object *object = nullptr;
+        try {
+            call(create, checked(d_code).get(), settings..., &object);
+        } catch (...) {
+            destroy(object);
+            throw;
+        }
+        d_object.reset(object);
+    }
+
+    Object *get() const { return d_object.get(); }
+    const mkpolar::code &source() const { return *d_code; }
+
+private:
+    code::sptr d_code;
+    std::unique_ptr<Object, decltype(destroy)> d_object{nullptr, destroy};
+};
+
+using encoder_handle = handle<mkp_encoder, mkp_encoder_create, mkp_encoder_destroy>;
+using decoder_handle = handle<mkp_decoder, mkp_decoder_create, mkp_decoder_destroy>;
+
+// Valid for as long as the options are.
+class c_settings {
+public:
+    explicit c_settings(const decoder_options &options)
+        : d_settings{sizeof d_settings,      options.list_size,
+                     options.arithmetic,     options.adaptive,
+                     options.approximate_t5, options.isa.empty() ? nullptr : options.isa.c_str()} {}
+
+    const mkp_decoder_settings *get() const { return &d_settings; }
+
+private:
+    mkp_decoder_settings d_settings;
+};
+
+inline bool has_crc(const code &code) { return mkp_code_describe(code.get())->crc.width > 0; }
+
+} // namespace gr::mkpolar

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the packet blocks share: reading any message safely, and their two kinds of output.
+#pragma once
+
+#include "modem/packet.h"
+
+#include <gnuradio/block.h>
+
+#include <atomic>
+#include <string>
+
+namespace gr::mkpolar {
+
+// A message's two halves. What is not a PDU becomes all data, and what is not a dictionary an
+// empty one, so no message can make PMT throw.
+struct pdu_parts {
+    explicit pdu_parts(const pmt::pmt_t &message);
+
+    pmt::pmt_t metadata;
+    pmt::pmt_t data;
+};
+
+pmt::pmt_t with_entry(const pmt::pmt_t &metadata, const char *key, const pmt::pmt_t &value);
+
+// Why these bytes cannot be a packet of this code; empty if they can.
+std::string payload_fault(const pmt::pmt_t &data, const mkp_code *code);
+
+std::string describe(packet_status status);
+
+// The port "rejected" of a block that sends.
+class rejection_port {
+public:
+    rejection_port(gr::block *owner, gr::logger_ptr logger);
+    void reject(const pdu_parts &pdu, const std::string &reason);
+    uint64_t count() const { return d_count; }
+
+private:
+    gr::block *d_owner;
+    gr::logger_ptr d_logger;
+    std::atomic<uint64_t> d_count{0};
+};
+
+// The ports "out" and "damaged" of a block that receives.
+class packet_outputs {
+public:
+    explicit packet_outputs(gr::block *owner);
+    void publish(const pmt::pmt_t &metadata, const packet &packet, const std::string &reason);
+    uint64_t received() const { return d_received; }
+    uint64_t damaged() const { return d_damaged; }
+
+private:
+    gr::block *d_owner;
+    const pmt::pmt_t d_good_port = pmt::intern("out");
+    const pmt::pmt_t d_damaged_port = pmt::intern("damaged");
+    std::atomic<uint64_t> d_received{0};
+    std::atomic<uint64_t> d_damaged{0};
+};
+
+// For logging the 1st, 2nd, 4th, ... time that something happens.
+inline bool worth_logging(uint64_t count) { return (count & (count - 1)) == 0; }
+
+} // namespace gr::mkpolar
