@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The library's encoder and decoders, and GNU Radio's, all timed by the same loop."""
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any, Optional
+
+import numpy as np
+from gnuradio import fec
+from numpy.typing import NDArray
+
+from .. import _native
+from .._code import Code
+from .._decoder import Decoder
+
+Table = tuple[str, list[list[str]]]
+
+# Enough distinct frames that the processor cannot learn their branches.
+POOL_VALUES = 1 << 19
+STOCK_LIST_FRAMES = 64
+LONGEST_STOCK = 4096
+
+
+@dataclass(frozen=True)
+class Setup:
+    code: Code
+    ebn0: float
+    list_size: int
+    isa: Optional[str]
+    seconds: float
+
+
+def noisy_frames(code: Code, ebn0: float) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
+    random = np.random.default_rng(1)
+    bits = random.integers(0, 2, (32 * max(1, POOL_VALUES // code.n // 32), code.k), dtype=np.uint8)
+    sigma = math.sqrt(code.n / (2 * code.k * 10 ** (ebn0 / 10)))
+    noise = random.standard_normal((len(bits), code.n))
+    return bits, (2.0 * code.encode(bits) - 1 + sigma * noise).astype(np.float32)
+
+
+@dataclass(eq=False)
+class Case:
+    name: str
+    subject: Any
+    inputs: NDArray[Any]
+    expected: NDArray[np.uint8]
+    k: int
+    many: bool = False
+    baseline: Optional["Case"] = None
+    passes: list[NDArray[np.float64]] = field(default_factory=list)
+    errors: int = 0
+
+    def run_pass(self) -> None:
+        outputs = np.ones_like(self.expected)
+        batch = len(self.inputs) if self.many else 1
+        self.passes.append(_native.time_calls(self.subject, self.inputs, outputs, batch))
+        self.errors = int((outputs != self.expected).any(axis=1).sum())
+
+    @property
+    def speed(self) -> float:
+        """Mb/s."""
+        return float(1e-6 * self.k * len(self.inputs) / min(calls.sum() for calls in self.passes))
+
+
+def take_turns(cases: list[Case], seconds: float) -> None:
+    """Short turns expose every case alike to whatever else the machine is doing."""
+    end = time.monotonic() + seconds
+    while not cases[-1].passes or time.monotonic() < end:
+        for case in cases:
+            turn_end = time.monotonic() + 0.01
+            case.run_pass()
+            while time.monotonic() < turn_end:
+                case.run_pass()
+
+
+def decoder_case(setup: Setup, list_size: int, many: bool, dtype: str = "float32",
+                 adaptive: bool = False) -> Case:
+    bits, soft = noisy_frames(setup.code, setup.ebn0)
+    inputs = soft if dtype == "float32" else np.clip(np.rint(24 * soft), -127, 127).astype(dtype)
+    kind = "SC" if list_size == 1 else f"L = {list_size}"
+    name = ((f"adaptive to {kind}, CRC{(setup.code.crc or [0])[0]}" if adaptive else kind)
+            + (", many frames" if many else ", a frame a call")
+            + ("" if dtype == "float32" else f", {dtype}"))
+    decoder = Decoder(setup.code, list_size, adaptive, isa=setup.isa)
+    return Case(name, decoder._native, inputs, bits, setup.code.k, many)
+
+
+def _own_cases(setup: Setup) -> list[Case]:
+    code, size = setup.code, setup.list_size
+    own = [decoder_case(setup, size, False), decoder_case(setup, size, True),
+           decoder_case(setup, 32, False), decoder_case(setup, 1, False),
+           decoder_case(setup, 1, True, "int16"), decoder_case(setup, 1, True, "int8")]
+    if code.crc:
+        own.append(decoder_case(setup, size, True, adaptive=True))
+    elif code.n - code.k >= 32 and not code.rate_matching:
+        checked = Code(code.n, code.k, code.kernels, code.design, code.design_ebn0, code.psi, "CRC16")
+        own.append(decoder_case(replace(setup, code=checked), size, True, adaptive=True))
+    bits = own[0].expected
+    return own + [Case("encoder", code, bits, code.encode(bits), code.k)]
+
+
+def _stock_cases(setup: Setup) -> list[Case]:
+    """List decoder, SC decoder and encoder on the same frames, if GNU Radio has this code."""
+    code = setup.code
+    if (set(map(str, code.kernels)) != {"2"} or code.rate_matching or code.crc or code.k == code.n
+            or not 32 <= code.n <= LONGEST_STOCK):
+        return []
+    twin = Code(code.n, code.k, code.kernels, info_set=code.info_set, bit_reversed=True)
+    bits, soft = noisy_frames(code, setup.ebn0)
+    soft = np.ascontiguousarray(soft if code.bit_reversed else soft[:, twin.sent_positions])
+    frozen = np.setdiff1d(np.arange(code.n), code.info_set).tolist()
+    shape = (code.n, code.k, frozen, [0] * len(frozen))
+    size = max(2, setup.list_size)
+    return [Case(f"GNU Radio L = {size}", fec.polar_decoder_sc_list.make(size, *shape),
+                 soft[:STOCK_LIST_FRAMES], bits[:STOCK_LIST_FRAMES], code.k),
+            Case("GNU Radio SC", fec.polar_decoder_sc.make(*shape), soft, bits, code.k),
+            Case("GNU Radio encoder", fec.polar_encoder.make(*shape), bits, twin.encode(bits), code.k)]
+
+
+def cases(setup: Setup) -> Table:
+    own, stock = _own_cases(setup), _stock_cases(setup)
+    if stock:
+        for index, baseline in (0, 0), (1, 0), (3, 1), (4, 1), (5, 1), (-1, 2):
+            own[index].baseline = stock[baseline]
+    take_turns(own + stock, setup.seconds)
+    rows = [["case", "Mb/s", "x GNU Radio", "median us", "99th pct us", "block errors"]]
+    for case in own + stock:
+        median, late = 1e6 * np.percentile(np.concatenate(case.passes), [50, 99])
+        rows.append([case.name, f"{case.speed:.{2 if case.speed < 10 else 0}f}",
+                     f"{case.speed / case.baseline.speed:.{1 if case is own[-1] else 0}f}"
+                     if case.baseline else "",
+                     f"{median:.1f}", f"{late:.1f}", f"{case.errors}/{len(case.inputs)}"])
+    return f"One core. Latency is a call's; many frames are {len(own[1].inputs)}.", rows
+
+
+def _exact_length(setup: Setup, n: int) -> Setup:
+    """The paper's reliability design, with the smallest kernels first."""
+    kernels = Code(n, 1, info_set=[0]).kernels
+    return replace(setup, code=Code(n, n // 2, kernels, "reliability", setup.ebn0))
+
+
+def lengths(setup: Setup) -> Table:
+    sizes = (1024, 192, 768, 1944, 90, 200)
+    columns = [_own_cases(_exact_length(setup, n)) for n in sizes]
+    take_turns([case for column in columns for case in column], 3 * setup.seconds)
+    rows = [["case", *(f"N = {n}" for n in sizes)]]
+    for first, *others in zip(*columns):
+        rows.append([first.name, f"{first.speed:.0f}",
+                     *(f"{case.speed:.0f} ({case.speed / first.speed:.0%})" for case in others)])
+    rows.append([f"block errors, L = {setup.list_size}",
+                 *(f"{column[0].errors}/{len(column[0].inputs)}" for column in columns)])
+    return "Mb/s at rate 1/2, and as a share of N = 1024.", rows
+
+
+def growth(setup: Setup) -> Table:
+    short, long = 1944, 19440
+    pairs = [[decoder_case(_exact_length(setup, n), size, many) for n in (short, long)]
+             for size in (setup.list_size, 1) for many in (False, True)]
+    take_turns([case for pair in pairs for case in pair], setup.seconds)
+    rows = [["case", f"N = {short} Mb/s", f"N = {long} Mb/s", "time growth / N log N"]]
+    for first, second in pairs:
+        ratio = first.speed / second.speed * math.log(short) / math.log(long)
+        rows.append([first.name, f"{first.speed:.0f}", f"{second.speed:.0f}", f"{ratio:.2f}"])
+    return "Growth with length.", rows

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The mkpolar command. Exit status: 0 done, 1 data lost or a failure, 2 wrong usage."""
+import argparse
+import os
+import re
+import signal
+import sys
+from typing import Any, NoReturn, Optional
+
+from .. import __version__
+from . import bench, design, loopback, plot, rx, sim, tune, tx
+
+COMMANDS = {"design": design, "sim": sim, "tune": tune, "plot": plot, "bench": bench,
+            "loopback": loopback, "tx": tx, "rx": rx}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # Abbreviations would stop working whenever a flag is added.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter,
+                         **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --ebn0 -1:1:3 is a value
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="mkpolar", description="Multi-kernel polar codes for GNU Radio.",
+                     epilog="example:\n  mkpolar sim -n 144 -k 72 --ebn0 1:0.5:4 -o curve.csv")
+    parser.add_argument("--version", action="version", version=f"mkpolar {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        description = module.__doc__ or ""
+        module.add_arguments(commands.add_parser(
+            name, help=description.splitlines()[0], description=description,
+            epilog="examples:" + module.EXAMPLES.replace("\n", "\n  ")))
+    return parser
+
+
+def main(argv: Optional[list[str]] = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = int(COMMANDS[arguments.command].run(arguments))
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except ValueError as error:
+        status, message = 2, str(error)
+    except OSError as error:
+        misnamed = isinstance(error, (FileNotFoundError, IsADirectoryError, NotADirectoryError))
+        status = 2 if misnamed else 1
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except RuntimeError as error:
+        status, message = 1, str(error)
+    except MemoryError:
+        status, message = 1, "out of memory; use a shorter code, a shorter list or fewer threads"
+    except KeyboardInterrupt:
+        status, message = 1, "interrupted"
+    print(f"mkpolar {arguments.command}: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the commands share: naming a code and a decoder, and showing progress."""
+import argparse
+import math
+import re
+import sys
+from collections.abc import Callable
+from typing import Any, Optional
+
+from .._code import CRC_NAMES, DESIGNS, Code, crc_text, kernels_text
+from .._decoder import ARITHMETICS
+
+CODE_SETTINGS = ("kernels", "design", "design_ebn0", "psi", "crc", "info_set", "rate_matching",
+                 "bit_reversed", "search_order", "estimator", "design_frames", "design_seed")
+DECODER_SETTINGS = ("list_size", "adaptive", "arithmetic", "isa", "approximate_t5")
+
+
+def parsed_by(convert: Callable[[str], Any], advice: str) -> Callable[[str], Any]:
+    """An argparse type whose error says what would work."""
+    def parse(text: str) -> Any:
+        try:
+            return convert(text)
+        except (ValueError, ArithmeticError):
+            raise argparse.ArgumentTypeError(f"'{text}' will not do; use {advice}") from None
+    return parse
+
+
+def number(low: float, high: float, whole: bool = False) -> Callable[[str], Any]:
+    def convert(text: str) -> float:
+        value = int(text) if whole and text.isdecimal() else float(text)
+        if not low <= value <= high or (whole and value % 1):
+            raise ValueError
+        return int(value) if whole else value
+    limits = f"of at least {low:g}" if high >= 1e15 else f"from {low:g} to {high:g}"
+    return parsed_by(convert, f"a {'whole ' if whole else ''}number {limits}")
+
+
+POSITIVE = number(1, 1e18, whole=True)
+SEED = number(0, 2**64 - 1, whole=True)
+SECONDS = number(0.001, 1e15)
+DECIBELS = number(-50, 50)
+
+
+def _kernels(text: str) -> list[Any]:
+    return [[[int(entry) for entry in row] for row in kernel.split("/")] if "/" in kernel
+            else int(kernel) for kernel in re.split(r"[,x\s]+", text.strip("[] "))]
+
+
+def _crc(text: str) -> Any:
+    if "," in text:
+        return tuple(int(part, 0) for part in text.split(","))
+    return None if text.lower() == "none" else text
+
+
+CRC = parsed_by(_crc, "a name such as CRC16, or WIDTH,POLYNOMIAL,START")
+
+
+def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> None:
+    group = parser.add_argument_group("code", default and f"Without these: {default}.")
+    group.add_argument("-n", type=int, help="bits sent")
+    group.add_argument("-k", type=int, help="payload bits")
+    group.add_argument("--kernels", type=parsed_by(_kernels, "sizes such as 2,2,3"),
+                       help="such as 2,2,3, the one next to the channel first; a matrix is its "
+                            "rows, such as 100/110/011")
+    group.add_argument("--design", choices=DESIGNS, help="default: auto")
+    group.add_argument("--design-ebn0", type=DECIBELS, metavar="DB", help="default: chosen")
+    group.add_argument("--psi", type=int, help="hybrid design: kernels that go by reliability")
+    group.add_argument("--crc", type=CRC, help=", ".join(CRC_NAMES) + " or WIDTH,POLYNOMIAL,START")
+    group.add_argument("--info-set", metavar="I,J,...", help="in place of a design", type=parsed_by(
+        lambda text: [int(index) for index in text.split(",")], "indices such as 3,6,10,11"))
+    group.add_argument("--rate-matching", choices=("puncture", "shorten"),
+                       help="where the kernels' product exceeds n")
+    group.add_argument("--bit-reversed", action="store_const", const=True,
+                       help="the codeword order of GNU Radio's own polar blocks")
+    group.add_argument("--search-order", action="store_const", const=True,
+                       help="reorder the kernels by the paper's metric")
+    group.add_argument("--estimator", choices=("gaussian", "monte-carlo"),
+                       help="of the reliabilities; default: gaussian for built-in kernels")
+    group.add_argument("--design-frames", type=POSITIVE, metavar="N", help="for monte-carlo")
+    group.add_argument("--design-seed", type=SEED, metavar="N", help="for monte-carlo")
+    group.add_argument("--code", metavar="FILE", help="a code file, in place of all these")
+
+
+def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names
+            if getattr(arguments, name) is not None}
+
+
+def refuse_beside(flag: str, arguments: argparse.Namespace, names: tuple[str, ...]) -> None:
+    for name in given(arguments, names):
+        other = f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
+        raise ValueError(f"{other} does not go with {flag}; leave one out")
+
+
+def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] = None) -> Code:
+    if arguments.code is not None:
+        refuse_beside("--code", arguments, ("n", "k", *CODE_SETTINGS))
+        return Code.load(arguments.code)
+    n, k = arguments.n, arguments.k
+    if n is None and arguments.kernels:
+        n = math.prod(size if isinstance(size, int) else len(size) for size in arguments.kernels)
+    if n is None and k is None and default:
+        n, k = default
+    if n is None or k is None:
+        raise ValueError("name a code with -n and -k, such as -n 144 -k 72, or with --code FILE")
+    return Code(n, k, **given(arguments, CODE_SETTINGS))
+
+
+def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("decoder")
+    group.add_argument("--list-size", type=int, default=8, metavar="L",
+                       help="1 (SC) to 128; default: 8")
+    group.add_argument("--adaptive", action="store_true",
+                       help="SC first, longer lists only while the CRC fails")
+    group.add_argument("--arithmetic", choices=ARITHMETICS, default="fixed", help="default: fixed")
+    group.add_argument("--isa", help="instruction set; default: the best")
+    group.add_argument("--approximate-t5", action="store_true",
+                       help="the paper's equation for T5's third input")
+
+
+def design_text(code: Code) -> str:
+    if code.design == "auto":
+        return "explicit information set"
+    if code.design == "distance":
+        return "distance"
+    return (code.design + ("" if code.psi is None else f", psi {code.psi},")
+            + f" at {code.design_ebn0:g} dB"
+            + (" by Monte Carlo" if code.estimator == "monte-carlo" else ""))
+
+
+def code_facts(code: Code) -> dict[str, str]:
+    length = math.prod(map(len, code.kernel_matrices))
+    removed = {"puncture": "punctured", "shorten": "shortened"}.get(code.rate_matching or "")
+    return {"code": f"({code.n},{code.k}), fingerprint {code.fingerprint}",
+            "kernels": kernels_text(code) + (f", {removed} from {length}" if removed else "")
+            + (", bit-reversed" if code.bit_reversed else ""),
+            "design": design_text(code), "CRC": crc_text(code)}
+
+
+def print_facts(facts: dict[str, str]) -> None:
+    for name, text in facts.items():
+        print(f"{name + ':':<18}{text}")
+
+
+def progress_bar(description: str, total: Optional[float], shown: bool = True) -> Any:
+    """On standard error. Where that is no terminal, only work that takes a while shows, seldom."""
+    from tqdm import tqdm
+    terminal = sys.stderr.isatty()
+    return tqdm(desc=description, total=total, disable=not shown, leave=False, miniters=0,
+                delay=0 if terminal else 2, mininterval=0.1 if terminal else 10, maxinterval=60,
+                bar_format="{desc} {percentage:3.0f}%|{bar:16}| {elapsed}{postfix}")
+
+
+def advance(bar: Any, position: float, note: str = "") -> None:
+    bar.set_postfix_str(note, refresh=False)
+    bar.update(min(position, bar.total or position) - bar.n)

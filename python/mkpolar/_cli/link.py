@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What loopback, tx and rx share."""
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+from .. import _link, _native, _transfer
+from .._code import Code
+from .._usrp import Radio
+from . import common
+
+DEFAULT_CODE = (1944, 972)
+RADIO_SETTINGS = ("freq", "rate", "gain", "antenna")
+
+
+def add_link_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sps", type=common.number(2, 64, whole=True), default=4,
+                        help="samples a symbol; default: 4")
+    common.add_code_arguments(parser, "-n {} -k {}".format(*DEFAULT_CODE))
+
+
+def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
+    parser.add_argument("--modulation", choices=("bpsk", "qpsk"), default="qpsk",
+                        help="default: qpsk")
+    parser.add_argument("--packet-size", default=1024, metavar="BYTES", help="default: 1024",
+                        type=common.number(1, _transfer.LARGEST_PIECE, whole=True))
+    parser.add_argument("--repeat", type=common.POSITIVE, default=1, metavar="N",
+                        help="send the file this often, to fill gaps; default: 1")
+
+
+def add_radio_arguments(parser: argparse.ArgumentParser, gain: float) -> None:
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("--iq-file", metavar="FILE", help="complex 32-bit floats")
+    where.add_argument("--usrp", metavar="ARGS", help="such as type=b200; '' is the first found")
+    group = parser.add_argument_group("USRP")
+    group.add_argument("--freq", type=common.number(1e3, 1e11), metavar="HZ", help="required")
+    group.add_argument("--rate", type=common.number(1e3, 1e9), metavar="HZ",
+                       help="samples a second; default: 1e6")
+    group.add_argument("--gain", type=common.number(-50, 120), metavar="DB",
+                       help=f"default: {gain:g}")
+    group.add_argument("--antenna", metavar="NAME", help="such as TX/RX; default: the USRP's")
+    parser.set_defaults(default_gain=gain)
+
+
+def radio_from(arguments: argparse.Namespace) -> Radio:
+    if arguments.freq is None:
+        raise ValueError("--usrp needs --freq, a frequency that you may use, such as --freq 915e6")
+    gain = arguments.default_gain if arguments.gain is None else arguments.gain
+    return Radio(arguments.usrp, arguments.freq, arguments.rate or 1e6, gain, arguments.antenna)
+
+
+def refuse_same_file(source: str, target: str) -> None:
+    if os.path.isfile(source) and os.path.exists(target) and os.path.samefile(source, target):
+        raise ValueError(f"{target} is the input too; choose another name to write to")
+
+
+@contextmanager
+def open_input(path: str) -> Iterator[BinaryIO]:
+    """The file is read more than once, so a pipe is first copied."""
+    with open(sys.stdin.fileno() if path == "-" else path, "rb") as file:
+        if file.seekable():
+            yield file
+        else:
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(file, copy)
+                yield copy
+
+
+def transmitter_from(arguments: argparse.Namespace, code: Code) -> Any:
+    return _native.burst_transmitter(code, arguments.modulation, arguments.sps, _link.AMPLITUDE,
+                                     _link.LENGTH_TAG)
+
+
+def receiver_from(arguments: argparse.Namespace, code: Code) -> Any:
+    return _native.burst_receiver(code, samples_per_symbol=arguments.sps,
+                                  **common.given(arguments, common.DECODER_SETTINGS))
+
+
+def reception_facts(inbox: _link.Inbox) -> dict[str, str]:
+    totals = inbox.totals
+    facts = {"packets": f"{totals['packets']} good, {sum(inbox.faults.values())} damaged"}
+    if inbox.faults:
+        facts["damage"] = "; ".join(f"{fault}: {count}"
+                                    for fault, count in inbox.faults.most_common(4))
+    if totals["packets"]:
+        facts["measured"] = (
+            f"Es/N0 {totals['snr_db'] / totals['packets']:.1f} dB, carrier offset "
+            f"{totals['frequency_offset'] / totals['packets']:.2%} of the symbol rate")
+        facts["raw errors"] = (
+            f"{totals['corrected_bits']} of {totals['code_bits']} code bits "
+            f"({totals['corrected_bits'] / totals['code_bits']:.2%}) in the good packets")
+    return facts

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send a file through the radio link and a channel model, and check what arrives.
+
+The flowgraph is that of tx and rx with GNU Radio's channel model between them.
+"""
+import argparse
+import math
+import sys
+import tempfile
+import time
+
+from gnuradio import gr
+
+from .. import _link, _transfer
+from .._decoder import Decoder
+from .._text import check_writable
+from . import common, link
+
+EXAMPLES = """
+mkpolar loopback input.bin -o output.bin --ebn0 4
+mkpolar loopback input.bin -n 200 -k 100 --ebn0 6 --frequency-offset 0.02 --clock-offset 50"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    link.add_sending_arguments(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="written only if it arrives whole")
+    group = parser.add_argument_group("channel")
+    group.add_argument("--ebn0", type=common.DECIBELS, default=4, metavar="DB",
+                       help="not counting preamble, header and pilots; default: 4")
+    for flag, kind, unit, text in (
+            ("--frequency-offset", common.number(-0.5, 0.5), "SHARE", "of the symbol rate"),
+            ("--clock-offset", common.number(-1e4, 1e4), "PPM", "of the sample clock"),
+            ("--phase", common.number(-360, 360), "DEGREES", "of the carrier"),
+            ("--dc-offset", common.number(-1e3, 1e3), "SHARE", "of the signal's RMS"),
+            ("--level", common.number(-120, 120), "DB", "gain on signal and noise alike"),
+            ("--gap", common.number(0, 1e6, whole=True), "SYMBOLS", "of silence between bursts"),
+            ("--seed", common.number(0, 1e9, whole=True), "N", "of the noise")):
+        group.add_argument(flag, type=kind, default=0, metavar=unit, help=text + "; default: 0")
+    link.add_link_arguments(parser)
+    common.add_decoder_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.output is not None:
+        check_writable(arguments.output)
+    code = common.code_from(arguments, link.DEFAULT_CODE)
+    isa = Decoder(code, **common.given(arguments, common.DECODER_SETTINGS)).isa
+    bits_per_symbol = 1 if arguments.modulation == "bpsk" else 2
+    impairments = _link.Impairments(
+        arguments.ebn0 + 10 * math.log10(bits_per_symbol * code.k / code.n),
+        arguments.frequency_offset, arguments.clock_offset, math.radians(arguments.phase),
+        arguments.dc_offset, arguments.level, arguments.gap, arguments.seed)
+    graph = gr.top_block()
+    transmitter, inbox = link.transmitter_from(arguments, code), _link.Inbox()
+    chain = [transmitter, *_link.channel_blocks(impairments, arguments.sps),
+             link.receiver_from(arguments, code)]
+    graph.connect(*chain)
+    inbox.listen(graph, chain[-1])
+
+    with link.open_input(arguments.input) as file, tempfile.TemporaryFile() as journal:
+        transfer = _transfer.survey(file, arguments.packet_size)
+        collector = _transfer.Collector(journal)
+        total = transfer.pieces * arguments.repeat
+
+        def collect() -> None:
+            for packet in inbox.packets():
+                collector.add(packet)
+            common.advance(bar, transmitter.sent())
+
+        with common.progress_bar("sending", total) as bar:
+            start = time.monotonic()
+            with _link.running(graph) as ended:
+                _link.send(transmitter, _transfer.packets(file, transfer, arguments.repeat), ended,
+                           collect)
+            inbox.sweep()
+            collect()
+            seconds = time.monotonic() - start
+        if collector.complete and arguments.output is not None:
+            collector.write_file(arguments.output)
+
+    common.print_facts({
+        **common.code_facts(code),
+        "decoder": f"list of {arguments.list_size}, {arguments.arithmetic} arithmetic",
+        "instruction set": isa,
+        "channel": f"{arguments.modulation.upper()} at Eb/N0 {arguments.ebn0:g} dB "
+                   f"(Es/N0 {impairments.esn0:.1f} dB)",
+        **link.reception_facts(inbox),
+        "decoded errors": f"{total - inbox.totals['packets']} of {total} packets",
+        "throughput": f"{8e-6 * transfer.size * arguments.repeat / seconds:.2f} Mb/s of the file, "
+                      "through transmitter, channel model and receiver",
+        "file": f"{transfer.size} bytes, " + ("intact" if collector.complete else "incomplete")})
+    if collector.complete:
+        return 0
+    print(f"mkpolar loopback: {collector.describe_missing()}; raise --ebn0 or --repeat",
+          file=sys.stderr)
+    return 1

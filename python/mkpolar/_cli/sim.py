@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure a code's error rates, and write them as CSV.
+
+With -o, the file is saved as the run goes, and the same command carries on
+from it: more points or higher limits add to what is there. The command also
+runs under mpirun, with the same counts.
+"""
+import argparse
+import os
+import sys
+import time
+from decimal import Decimal
+from typing import Any, Optional
+
+from .. import _results
+from .._code import Code
+from .._decoder import Decoder
+from .._simulation import CHANNELS, DEFAULT_LIMITS, ErrorRates, simulate
+from .._text import check_writable, is_special, write_text
+from . import common
+
+EXAMPLES = """
+mkpolar sim -n 144 -k 72 --list-size 8 --ebn0 1:0.5:4 --errors 200 --seed 1 -o curve.csv
+mkpolar sim -n 200 -k 100 --crc CRC8 --channel bec --probability 0.3,0.35,0.4"""
+
+MOST_POINTS = 1000
+SECONDS_BETWEEN_SAVES = 5
+
+
+def _levels(text: str) -> list[float]:
+    levels = []
+    for item in text.split(","):
+        first, *rest = map(Decimal, item.split(":"))
+        step, last = rest or (Decimal(1), first)
+        count = (last - first) / step
+        if not 0 <= count < MOST_POINTS:
+            raise ValueError
+        levels += [float(first + index * step) for index in range(int(count) + 1)]
+    return list(dict.fromkeys(levels))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    levels = common.parsed_by(
+        _levels, f"values such as 1,2,3 or START:STEP:END such as 1:0.5:4, up to {MOST_POINTS}")
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("--ebn0", type=levels, metavar="DB", help="such as 1,2,3 or 1:0.5:4")
+    where.add_argument("--probability", type=levels, metavar="P", help="for bec and bsc")
+    parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
+    parser.add_argument("--seed", type=common.SEED, default=0, help="default: 0")
+    parser.add_argument("--threads", type=common.number(1, 1024, whole=True),
+                        help="default: one a core")
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument("--overwrite", action="store_true", help="start the file afresh")
+    limits = parser.add_argument_group(
+        "limits", "A point ends at the first reached. Without any: 100 errors or 1e7 frames.")
+    limits.add_argument("--errors", type=common.POSITIVE, metavar="N", help="block errors")
+    limits.add_argument("--frames", type=common.POSITIVE, metavar="N", help="frames")
+    limits.add_argument("--seconds", type=common.SECONDS, metavar="S", help="time")
+    common.add_code_arguments(parser)
+    common.add_decoder_arguments(parser)
+
+
+def _communicator() -> Any:
+    """None unless a launcher started several of us."""
+    if all(os.environ.get(name, "1") == "1" for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")):
+        return None
+    try:
+        from mpi4py import MPI
+    except ImportError:
+        raise RuntimeError("running under mpirun needs mpi4py; install python3-mpi4py") from None
+    return MPI.COMM_WORLD
+
+
+class _Record:
+    """The rows so far, and where they go. Only the first rank writes."""
+
+    def __init__(self, arguments: argparse.Namespace, description: dict[str, str],
+                 writes: bool) -> None:
+        self.rows: dict[float, _results.Row] = {}
+        self._description = description
+        self._path = arguments.output
+        self._writes = writes
+        self._streams = self._path is None or is_special(self._path)
+        self._header_due = True
+        if writes and not self._streams:
+            check_writable(self._path)
+            if os.path.exists(self._path) and os.path.getsize(self._path) and not arguments.overwrite:
+                self._read_earlier(arguments.ebn0 is not None)
+
+    def _read_earlier(self, by_ebn0: bool) -> None:
+        advice = "choose another file, or pass --overwrite"
+        try:
+            rows = _results.read(self._path)
+        except ValueError as error:
+            raise ValueError(f"cannot carry on from {error}; {advice}") from None
+        for row in rows:
+            for name in (*_results.IDENTIFYING, "seed"):
+                if row.cells.get(name) != self._description[name]:
+                    raise ValueError(f"{self._path} holds a run with {name} {row.cells.get(name)}, "
+                                     f"not {self._description[name]}; {advice}")
+            if (set(row.cells) != set(_results.COLUMNS) or row.rates.level in self.rows
+                    or by_ebn0 != (row.rates.ebn0 is not None)):
+                raise ValueError(f"{self._path} has rows or columns that would be lost; {advice}")
+            self.rows[row.rates.level] = _results.make_row(row.rates, self._description)
+
+    def keep(self, rates: ErrorRates, final: bool) -> None:
+        row = self.rows[rates.level] = _results.make_row(rates, self._description)
+        if self._writes and not self._streams:
+            write_text(self._path, _results.to_text([row for _, row in sorted(self.rows.items())]))
+        elif self._writes and final:
+            text = _results.to_text([row], self._header_due)
+            self._header_due = False
+            if self._path is None:
+                print(text, end="", flush=True)
+            else:
+                write_text(self._path, text)
+
+
+def _run_point(code: Code, level: dict[str, float], settings: dict[str, Any], record: _Record,
+               shown: bool) -> None:
+    (name, value), = level.items()
+    title = f"{value:g} dB" if name == "ebn0" else f"p = {value:g}"
+    latest: Optional[ErrorRates] = None
+    saved = time.monotonic()
+
+    def progress(rates: ErrorRates) -> None:
+        nonlocal latest, saved
+        latest = rates
+        reached = {"errors": rates.block_errors, "frames": rates.frames, "seconds": rates.seconds}
+        share = max(reached[limit] / settings[limit] for limit in reached if limit in settings)
+        common.advance(bar, share, f"{rates.block_errors} errors in {rates.frames} frames")
+        if time.monotonic() > saved + SECONDS_BETWEEN_SAVES:
+            record.keep(rates, final=False)
+            saved = time.monotonic()
+
+    earlier = record.rows.get(value)
+    try:
+        with common.progress_bar(title, 1, shown) as bar:
+            latest = simulate(code, resume=earlier.rates if earlier else None, progress=progress,
+                              **{**level, **settings})
+    finally:
+        if latest is not None:
+            record.keep(latest, final=True)
+    if shown:
+        print(f"{title}: BLER {latest.bler:.2e}, {latest.block_errors} errors in {latest.frames} "
+              "frames", file=sys.stderr)
+
+
+def _check_levels(arguments: argparse.Namespace) -> None:
+    flag, low, high = (("--ebn0", -50, 50) if arguments.ebn0 else
+                       ("--probability", 0, 0.5 if arguments.channel == "bsc" else 1))
+    for level in arguments.ebn0 or arguments.probability:
+        if not low <= level <= high:
+            raise ValueError(f"{flag} has {level:g}; use {low} to {high}")
+
+
+def _run(arguments: argparse.Namespace, comm: Any) -> None:
+    _check_levels(arguments)
+    code = common.code_from(arguments)
+    decoder = common.given(arguments, common.DECODER_SETTINGS)
+    Decoder(code, **decoder)  # so that its errors come before the file is touched
+    settings = {**decoder, **common.given(arguments, ("channel", "seed", "threads")), "comm": comm,
+                **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS)}
+    first = comm is None or comm.rank == 0
+    record = _Record(arguments, _results.describe(code, settings), first)
+    if comm is not None:
+        record.rows = comm.bcast(record.rows)
+    name = "ebn0" if arguments.ebn0 else "probability"
+    for level in getattr(arguments, name):
+        _run_point(code, {name: level}, settings, record, first)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    comm = _communicator()
+    try:
+        _run(arguments, comm)
+    except (ValueError, OSError, MemoryError, KeyboardInterrupt) as error:
+        if comm is not None:  # the other ranks would wait for this one for ever
+            print(f"mkpolar sim: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)
+            comm.Abort(2 if isinstance(error, ValueError) else 1)
+        raise
+    return 0

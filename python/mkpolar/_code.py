@@ -1,0 +1,267 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The code object."""
+from functools import cached_property
+from typing import Any, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _aff3ct, _code_file, _native
+from . import _arguments as check
+from ._text import Path, blame
+
+# In the order of the C library's enums.
+DESIGNS = ("auto", "reliability", "distance", "hybrid")
+RATE_MATCHINGS = (None, "puncture", "shorten")
+ESTIMATORS = (None, "gaussian", "monte-carlo")
+
+CRC_NAMES = ("CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C", "CRC32")
+BUILT_IN = [
+    [[1, 0], [1, 1]],
+    [[1, 1, 1], [1, 0, 1], [0, 1, 1]],
+    [[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 1, 1, 0, 0], [0, 0, 1, 1, 1]],
+]
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+class Code(_native.Code):  # type: ignore[misc]
+    """An immutable multi-kernel polar code that sends k payload bits in n.
+
+    kernels        sizes (2, 3, 5) or 0/1 matrices, the one next to the channel first; None chooses
+    design         "auto", "reliability", "distance" or "hybrid"
+    design_ebn0    dB per payload bit; None chooses
+    psi            hybrid only: how many leading kernels go by reliability; None is half
+    crc            a name such as "CRC16", or (width, polynomial, start)
+    info_set       explicit input positions for the payload and CRC, in place of a design
+    rate_matching  "puncture" or "shorten", where the kernels' product exceeds n
+    bit_reversed   the codeword order of GNU Radio's own polar blocks
+    search_order   reorder the kernels by the paper's metric
+    estimator      "gaussian" (DE/GA) or "monte-carlo", with design_frames and design_seed
+
+    The attributes of the same names hold what was chosen.
+    """
+
+    def __init__(self, n: int, k: int, kernels: Any = None, design: str = "auto",
+                 design_ebn0: Optional[float] = None, psi: Optional[int] = None, crc: Any = None,
+                 info_set: Any = None, rate_matching: Optional[str] = None,
+                 bit_reversed: bool = False, search_order: bool = False,
+                 estimator: Optional[str] = None, design_frames: Optional[int] = None,
+                 design_seed: int = 0) -> None:
+        limit = check.MAX_LENGTH
+        if info_set is not None:
+            info_set = [check.small_integer("an index in info_set", index, 0, limit - 1)
+                        for index in check.items("info_set", info_set, "use a list of indices")]
+        super().__init__({
+            "n": check.small_integer("n", n, 2, limit),
+            "k": check.small_integer("k", k, 1, limit),
+            "kernels": [] if kernels is None else check.kernels(kernels),
+            "design": check.choice("design", design, DESIGNS),
+            "design_ebn0": None if design_ebn0 is None else check.real("design_ebn0", design_ebn0),
+            "psi": None if psi is None else check.small_integer("psi", psi, 0, 18),
+            "crc": check.crc(crc),
+            "info_set": info_set,
+            "rate_matching": check.choice("rate_matching", rate_matching, RATE_MATCHINGS),
+            "bit_reversed": check.flag("bit_reversed", bit_reversed),
+            "search_order": check.flag("search_order", search_order),
+            "estimator": check.choice("estimator", estimator, ESTIMATORS),
+            "design_frames":
+                0 if design_frames is None else check.integer("design_frames", design_frames, 1),
+            "design_seed": check.integer("design_seed", design_seed, 0, 2**64 - 1),
+        })
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = self._describe()
+        return settings
+
+    @property
+    def n(self) -> int:
+        return int(self._settings["n"])
+
+    @property
+    def k(self) -> int:
+        return int(self._settings["k"])
+
+    @property
+    def kernel_matrices(self) -> list[list[list[int]]]:
+        return [[entries[row * size:(row + 1) * size] for row in range(size)]
+                for size, entries in self._settings["kernels"]]
+
+    @property
+    def kernels(self) -> list[Union[int, list[list[int]]]]:
+        """A size for each built-in kernel, a matrix for any other."""
+        return [len(matrix) if matrix in BUILT_IN else matrix for matrix in self.kernel_matrices]
+
+    @property
+    def info_set(self) -> NDArray[np.int64]:
+        """The input positions of the payload and then its CRC, ascending."""
+        return np.array(self._settings["info_set"], dtype=np.int64)
+
+    @property
+    def sent_positions(self) -> NDArray[np.int64]:
+        """For each bit sent, its position in x = u T."""
+        return np.array(self._sent_positions(), dtype=np.int64)
+
+    @property
+    def design(self) -> str:
+        """What "auto" settled on; "auto" itself only beside an explicit info_set."""
+        return DESIGNS[int(self._settings["design"])]
+
+    @property
+    def design_ebn0(self) -> float:
+        return float(self._settings["design_ebn0"])
+
+    @property
+    def psi(self) -> Optional[int]:
+        psi: Optional[int] = self._settings["psi"]
+        return psi
+
+    @property
+    def crc(self) -> Optional[check.Crc]:
+        """(width, polynomial, start), or None."""
+        crc: check.Crc = self._settings["crc"]
+        return None if crc == check.NO_CRC else crc
+
+    @property
+    def rate_matching(self) -> Optional[str]:
+        return RATE_MATCHINGS[int(self._settings["rate_matching"])]
+
+    @property
+    def bit_reversed(self) -> bool:
+        return bool(self._settings["bit_reversed"])
+
+    @property
+    def estimator(self) -> str:
+        return str(ESTIMATORS[int(self._settings["estimator"])])
+
+    @property
+    def design_frames(self) -> Optional[int]:
+        return int(self._settings["design_frames"]) or None
+
+    @property
+    def design_seed(self) -> int:
+        return int(self._settings["design_seed"])
+
+    @property
+    def fingerprint(self) -> str:
+        """Eight hex digits that two operators can compare: a hash of what decides the codewords."""
+        return f"{self._fingerprint():08x}"
+
+    @cached_property
+    def reliabilities(self) -> NDArray[np.float64]:
+        """Each input bit's mean LLR under SC decoding at design_ebn0."""
+        return _read_only(self._reliabilities())
+
+    @cached_property
+    def _distance(self) -> tuple[int, bool]:
+        distance: tuple[int, bool] = self._min_distance()
+        return distance
+
+    @property
+    def min_distance(self) -> int:
+        """Of the code as sent, CRC included. A proven lower bound unless min_distance_exact."""
+        return self._distance[0]
+
+    @property
+    def min_distance_exact(self) -> bool:
+        return self._distance[1]
+
+    def estimate_sc_bler(self, ebn0: float) -> float:
+        """The block error rate of SC decoding over AWGN that the reliabilities predict."""
+        return float(self._estimate_sc_bler(check.real("ebn0", ebn0)))
+
+    def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
+        """Encodes bits of shape (..., k) into codewords of shape (..., n)."""
+        array = check.frames("bits", bits, self.k)
+        in_range = array.dtype.kind in "bu" and array.max(initial=0) <= 1
+        if not in_range and (wrong := array[(array != 0) & (array != 1)]).size:
+            raise ValueError(f"bits holds {wrong[0]}; use only 0 and 1 (numpy.unpackbits turns "
+                             "bytes into bits)")
+        codewords: NDArray[np.uint8] = self._encode(np.ascontiguousarray(array, dtype=np.uint8))
+        return codewords.reshape(array.shape[:-1] + (self.n,))
+
+    def save(self, path: Path) -> None:
+        """Writes a code file. An old file of that name is replaced whole or not at all."""
+        _code_file.write(path, self)
+
+    @classmethod
+    def load(cls, path: Path) -> "Code":
+        with blame(path):
+            arguments, fingerprint = _code_file.read(path)
+            code = cls(**arguments)
+            if fingerprint not in (None, code.fingerprint):
+                raise ValueError(f"its fingerprint is {fingerprint}, but the code in it has "
+                                 f"{code.fingerprint}; after an edit on purpose, remove that line")
+        return code
+
+    def save_aff3ct(self, cde_path: Path, order_path: Optional[Path] = None) -> None:
+        """Writes AFF3CT's kernel file and, if named, a reliability order with this info_set."""
+        _aff3ct.write(self, cde_path, order_path)
+
+    @classmethod
+    def load_aff3ct(cls, cde_path: Path, k: int, order_path: Optional[Path] = None,
+                    **settings: Any) -> "Code":
+        """Reads AFF3CT's files. `settings` are Code's, such as crc, or a design if no order."""
+        with blame(cde_path):
+            kernels = _aff3ct.read_kernels(cde_path)
+            n = len(spectrum(kernels))
+        if order_path is not None:
+            with blame(order_path):
+                order = _aff3ct.read_order(order_path, n)
+            count = check.small_integer("k", k, 1, n) + check.crc(settings.get("crc"))[0]
+            settings["info_set"] = order[:count]
+        return cls(n, k, kernels, **settings)
+
+    def __repr__(self) -> str:
+        return (f"<mkpolar.Code ({self.n},{self.k}) kernels {kernels_text(self)}, "
+                f"fingerprint {self.fingerprint}>")
+
+    def __eq__(self, other: object) -> bool:
+        """Equal codes have the same codewords, however they were designed."""
+        keys = ("n", "k", "kernels", "info_set", "crc", "rate_matching", "bit_reversed")
+        return isinstance(other, Code) and all(
+            self._settings[key] == other._settings[key] for key in keys)
+
+    def __hash__(self) -> int:
+        return int(self._fingerprint())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuild, (self._settings,)
+
+
+def rebuild(settings: dict[str, Any]) -> Code:
+    """The code that the C library described with these settings."""
+    code = Code.__new__(Code)
+    _native.Code.__init__(code, settings)
+    return code
+
+
+def kernels_text(code: Code, separator: str = ",") -> str:
+    """As --kernels takes them: 2,2,3, with a matrix as its rows, such as 100/110/011."""
+    return separator.join(
+        str(kernel) if isinstance(kernel, int)
+        else "/".join("".join(map(str, row)) for row in kernel) for kernel in code.kernels)
+
+
+def crc_text(code: Code) -> str:
+    if code.crc is None:
+        return "none"
+    names = [name for name in CRC_NAMES if check.crc(name) == code.crc]
+    return names[0] if names else "{},{:#x},{:#x}".format(*code.crc)
+
+
+def spectrum(kernels: Any) -> NDArray[np.int32]:
+    """Entry k - 1 is the minimum distance that k rows of the kernels' product can be sure of."""
+    distances: NDArray[np.int32] = _native.spectrum(check.kernels(kernels), None)
+    return distances
+
+
+def optimal_rows(kernels: Any, k: int) -> NDArray[np.int32]:
+    """The k rows that reach spectrum(kernels)[k - 1]."""
+    rows: NDArray[np.int32] = _native.spectrum(
+        check.kernels(kernels), check.small_integer("k", k, 1, check.MAX_LENGTH))
+    return rows

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs behind loopback, tx and rx."""
+import math
+import queue
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Optional
+
+import pmt
+from gnuradio import blocks, channels, digital, gr
+
+AMPLITUDE = 0.5
+LENGTH_TAG = "packet_len"
+PACKETS_AHEAD = 64
+
+
+@dataclass(frozen=True)
+class Impairments:
+    esn0: float  # dB
+    frequency_offset: float = 0  # cycles a symbol
+    clock_offset: float = 0  # ppm
+    phase: float = 0  # radians
+    dc_offset: float = 0  # relative to the signal's RMS
+    level: float = 0  # dB, on signal and noise alike
+    gap: int = 0  # symbols between bursts
+    seed: int = 0
+
+
+def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[Any]:
+    noise = AMPLITUDE * math.sqrt(samples_per_symbol / 10 ** (impairments.esn0 / 10))
+    rotation = complex(math.cos(impairments.phase), math.sin(impairments.phase))
+    chain = [channels.channel_model(noise, impairments.frequency_offset / samples_per_symbol,
+                                    1 + 1e-6 * impairments.clock_offset, [rotation],
+                                    impairments.seed + 1)]  # its seed 0 means the clock
+    if impairments.gap:
+        chain.insert(0, digital.burst_shaper_cc([], 0, impairments.gap * samples_per_symbol, False,
+                                                LENGTH_TAG))
+    if impairments.dc_offset:
+        chain.append(blocks.add_const_cc(impairments.dc_offset * AMPLITUDE))
+    if impairments.level:
+        chain.append(blocks.multiply_const_cc(10 ** (impairments.level / 20)))
+    return chain
+
+
+class Inbox(gr.basic_block):  # type: ignore[misc]
+    """Hands a receiver's packets to the main thread, and keeps its statistics."""
+
+    def __init__(self) -> None:
+        super().__init__("inbox", None, None)
+        self._messages: "queue.SimpleQueue[Any]" = queue.SimpleQueue()
+        self._port = pmt.intern("in")
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self.on_message)
+        self.totals: Counter[str] = Counter()
+        self.faults: Counter[str] = Counter()
+
+    def on_message(self, message: Any) -> None:
+        self._messages.put(message)
+
+    def listen(self, graph: Any, receiver: Any) -> None:
+        graph.msg_connect(receiver, "out", self, "in")
+        graph.msg_connect(receiver, "damaged", self, "in")
+
+    def sweep(self) -> None:
+        """A flowgraph can end with messages still queued for their handler."""
+        while self.nmsgs(self._port):
+            self.on_message(self.delete_head_nowait(self._port))
+
+    def packets(self) -> Iterator[bytes]:
+        while not self._messages.empty():
+            message = self._messages.get()
+            metadata = pmt.to_python(pmt.car(message))
+            if "error" in metadata:
+                ending = metadata.get("fingerprint")
+                detail = "" if ending is None else f" (the sender's fingerprint ends in {ending:04x})"
+                self.faults[metadata["error"] + detail] += 1
+                continue
+            self.totals.update({key: metadata[key] for key in
+                                ("snr_db", "frequency_offset", "code_bits", "corrected_bits")},
+                               packets=1)
+            yield bytes(pmt.u8vector_elements(pmt.cdr(message)))
+
+
+@contextmanager
+def running(graph: Any) -> Iterator[threading.Event]:
+    """Runs the flowgraph, and stops it on the way out. The event is set if it ends by itself."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        gr.top_block_wait_unlocked(graph._impl)
+        ended.set()
+
+    graph.start()
+    waiter = threading.Thread(target=wait, daemon=True)
+    waiter.start()
+    try:
+        yield ended
+    finally:
+        if not ended.is_set():
+            graph.stop()
+        waiter.join()
+
+
+def send(transmitter: Any, packets: Iterable[bytes], ended: threading.Event,
+         meanwhile: Optional[Callable[[], None]] = None) -> None:
+    """Feeds the transmitter no faster than it sends, and returns once the flowgraph has ended."""
+    def wait_until(condition: Callable[[], bool]) -> None:
+        while not condition() and not ended.is_set():
+            if meanwhile:
+                meanwhile()
+            time.sleep(0.002)
+
+    block = transmitter.to_basic_block()
+    posted = 0
+    for packet in packets:
+        transmitter.burst_samples(len(packet))  # raises if the code cannot carry it
+        wait_until(lambda: posted - transmitter.sent() < PACKETS_AHEAD)
+        block._post(pmt.intern("in"),
+                    pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(packet), list(packet))))
+        posted += 1
+    wait_until(lambda: transmitter.sent() == posted)
+    if transmitter.sent() != posted:
+        raise RuntimeError(f"sending stopped after {transmitter.sent()} of {posted} packets")
+    block._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+    wait_until(lambda: False)

@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The simulator's and the tuner's Python face."""
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Optional
+
+import numpy as np
+
+from . import _arguments as check
+from . import _native
+from ._code import Code, rebuild
+from ._decoder import checked_code, native_options
+
+CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
+DEFAULT_LIMITS = {"errors": 100, "frames": 10**7}
+MOST = 2**63
+
+Counts = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    """One simulated point. probability is set on the "bec" and "bsc" channels."""
+    ebn0: Optional[float]
+    probability: Optional[float]
+    k: int
+    frames: int
+    block_errors: int
+    undetected_errors: int  # block errors that no CRC caught
+    bit_errors: int
+    seconds: float
+
+    @property
+    def level(self) -> float:
+        """ebn0, or probability where the point was given by that."""
+        return float((self.probability if self.ebn0 is None else self.ebn0) or 0)
+
+    @property
+    def bler(self) -> float:
+        return self.block_errors / max(self.frames, 1)
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / max(self.frames * self.k, 1)
+
+    @property
+    def bler_interval(self) -> tuple[float, float]:
+        """Wilson's 95% interval."""
+        low, high = _native.confidence_interval(self.block_errors, self.frames)
+        return low, high
+
+
+@dataclass(frozen=True)
+class TuneResult:
+    """The best code found, its errors on fresh noise, and how many codes were tried."""
+    code: Code
+    rates: ErrorRates
+    tried: int
+
+
+def _probability(channel: int, n: int, k: int, ebn0: float) -> Optional[float]:
+    probability = float(_native.channel_probability(channel, n, k, ebn0))
+    return None if np.isnan(probability) else probability
+
+
+def _limit(name: str, value: Optional[int], high: int = MOST) -> int:
+    return 0 if value is None else check.integer(name, value, 1, high)
+
+
+def _seconds(value: float) -> float:
+    if not check.real("seconds", value) > 0:
+        raise check.reject("seconds", value, "use a positive time")
+    return float(value)
+
+
+def _sum_over(comm: Any) -> Callable[[memoryview], None]:
+    def add_up(values: memoryview) -> None:
+        array = np.asarray(values)
+        comm.Allreduce(array.copy(), array)
+    return add_up
+
+
+def simulate(code: Code, ebn0: Optional[float] = None, *, channel: str = "awgn",
+             probability: Optional[float] = None, errors: Optional[int] = None,
+             frames: Optional[int] = None, seconds: Optional[float] = None, seed: int = 0,
+             threads: Optional[int] = None, list_size: int = 8, adaptive: bool = False,
+             arithmetic: str = "fixed", isa: Optional[str] = None, approximate_t5: bool = False,
+             resume: Optional[ErrorRates] = None, comm: Any = None,
+             progress: Optional[Callable[[ErrorRates], None]] = None) -> ErrorRates:
+    """Measures one point, with random payloads and BPSK.
+
+    channel      "awgn", "rayleigh", "bec" or "bsc"; the last two take a probability or an ebn0
+    errors, frames, seconds
+                 stop at the first reached; with none given, at 100 errors or 10 million frames
+    seed         gives the same counts on any number of threads (None is all cores) and ranks
+    resume       an earlier result of the same settings to carry on from
+    comm         an mpi4py communicator whose ranks all make this call
+    progress     gets the result so far about ten times a second
+
+    The other arguments are Decoder's.
+    """
+    checked_code(code)
+    if (ebn0 is None) == (probability is None):
+        raise ValueError("give either ebn0 or, for the 'bec' and 'bsc' channels, probability")
+    if errors is None and frames is None and seconds is None:
+        errors, frames = DEFAULT_LIMITS["errors"], DEFAULT_LIMITS["frames"]
+    channel_number = check.choice("channel", channel, CHANNELS)
+    level = None if ebn0 is None else check.real("ebn0", ebn0)
+    given = None if probability is None else check.real("probability", probability)
+    shown = given if level is None else _probability(channel_number, code.n, code.k, level)
+    before = resume or ErrorRates(level, shown, code.k, 0, 0, 0, 0, 0.0)
+    start = time.monotonic() - before.seconds
+    if seconds is not None and before.seconds >= _seconds(seconds):
+        return before
+
+    def rates(counts: Counts) -> ErrorRates:
+        return ErrorRates(level, shown, code.k, *counts, time.monotonic() - start)
+
+    options = native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
+    return rates(_native.simulate(code, options, {
+        "channel": channel_number, "ebn0": level, "probability": given,
+        "seed": check.integer("seed", seed, 0, 2**64 - 1),
+        "errors": _limit("errors", errors), "frames": _limit("frames", frames),
+        "seconds": 0 if seconds is None else seconds - before.seconds,
+        "threads": _limit("threads", threads, 1024),
+        "rank": comm.rank if comm else 0, "ranks": comm.size if comm else 1, "sum": _sum_over(comm),
+        "progress": lambda counts: progress(rates(counts)) if progress else None,
+        "counts": (before.frames, before.block_errors, before.undetected_errors, before.bit_errors),
+    }))
+
+
+def tune(n: int, k: int, ebn0: float, *, seconds: float = 60, crcs: Any = (None,),
+         exact_length: bool = False, channel: str = "awgn", seed: int = 0,
+         threads: Optional[int] = None, list_size: int = 8, approximate_t5: bool = False,
+         progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None) -> TuneResult:
+    """Searches kernels, order, psi, design Eb/N0, CRC and rate matching for the lowest BLER.
+
+    crcs          the CRCs to choose from, where None is no CRC
+    exact_length  try no punctured or shortened codes
+    progress      gets the number of codes tried and the best one's rates; False ends the search
+
+    The clock decides how far the search gets, so keep the code rather than the seed.
+    """
+    channel_number = check.choice("channel", channel, CHANNELS)
+    n = check.small_integer("n", n, 2, check.MAX_LENGTH)
+    k = check.small_integer("k", k, 1, check.MAX_LENGTH)
+    level = check.real("ebn0", ebn0)
+    start = time.monotonic()
+    tried = 0
+
+    def rates(counts: Counts) -> ErrorRates:
+        return ErrorRates(level, _probability(channel_number, n, k, level), k, *counts,
+                          time.monotonic() - start)
+
+    def report(count: int, best: Counts) -> bool:
+        nonlocal tried
+        tried = count
+        return progress is None or progress(count, rates(best)) is not False
+
+    options = native_options(list_size, False, "fixed", None, approximate_t5)
+    settings, counts = _native.tune(options, {
+        "n": n, "k": k, "ebn0": level, "seconds": _seconds(seconds), "channel": channel_number,
+        "crcs": [check.crc(crc) for crc in
+                 check.items("crcs", crcs, "use a list such as [None, 'CRC8']")],
+        "exact_length": check.flag("exact_length", exact_length), "progress": report,
+        "seed": check.integer("seed", seed, 0, 2**64 - 1),
+        "threads": _limit("threads", threads, 1024)})
+    return TuneResult(rebuild(settings), rates(counts), tried)
+
+
+def finite_length_limit(n: int, k: int, ebn0: float) -> float:
+    """The normal approximation to the least BLER of any (n, k) code, with BPSK over AWGN."""
+    n = check.integer("n", n, 2, check.MAX_LENGTH)
+    return float(_native.finite_length_limit(n, check.integer("k", k, 1, n),
+                                             check.real("ebn0", ebn0)))

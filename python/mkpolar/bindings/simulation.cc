@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The simulator and the tuner. _simulation.py has converted and checked the arguments' types.
+#include "bindings.h"
+
+#include <mkpolar/tune.h>
+
+using namespace gr::mkpolar;
+
+namespace {
+
+using counts_tuple = std::tuple<uint64_t, uint64_t, uint64_t, uint64_t>;
+
+counts_tuple to_tuple(const mkp_counts &counts) {
+    return {counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors};
+}
+
+// Python functions called from C. An exception, Ctrl-C included, ends the run and is thrown after.
+struct callbacks {
+    py::object progress;
+    py::object sum;
+    std::exception_ptr failure;
+
+    template <typename Call>
+    bool guard(Call call) {
+        const py::gil_scoped_acquire held;
+        try {
+            call();
+            if (PyErr_CheckSignals() != 0)
+                throw py::error_already_set();
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        return !failure;
+    }
+
+    void rethrow() const {
+        if (failure)
+            std::rethrow_exception(failure);
+    }
+};
+
+bool report_counts(void *user, const mkp_counts *counts) {
+    auto &self = *static_cast<callbacks *>(user);
+    return self.guard([&] { self.progress(to_tuple(*counts)); });
+}
+
+bool report_search(void *user, int tried, const mkp_counts *best) {
+    auto &self = *static_cast<callbacks *>(user);
+    bool wanted = false;
+    return self.guard([&] { wanted = self.progress(tried, to_tuple(*best)).cast<bool>(); }) &&
+           wanted;
+}
+
+void sum_over_ranks(void *user, uint64_t *values, size_t count) {
+    auto &self = *static_cast<callbacks *>(user);
+    self.guard([&] { self.sum(py::memoryview::from_buffer(values, {count}, {sizeof *values})); });
+}
+
+counts_tuple simulate(const code &code, const decoder_options &options, const py::dict &given) {
+    callbacks calls{given["progress"], given["sum"], nullptr};
+    const auto probability = given["probability"].cast<std::optional<double>>();
+    mkp_sim_settings settings{};
+    settings.size = sizeof settings;
+    settings.channel = static_cast<mkp_channel>(given["channel"].cast<int>());
+    settings.has_probability = probability.has_value();
+    settings.probability = probability.value_or(0);
+    settings.ebn0 = given["ebn0"].cast<std::optional<double>>().value_or(0);
+    settings.seed = given["seed"].cast<uint64_t>();
+    settings.max_errors = given["errors"].cast<uint64_t>();
+    settings.max_frames = given["frames"].cast<uint64_t>();
+    settings.max_seconds = given["seconds"].cast<double>();
+    settings.threads = given["threads"].cast<int>();
+    settings.rank = given["rank"].cast<int>();
+    settings.ranks = given["ranks"].cast<int>();
+    settings.sum = sum_over_ranks;
+    settings.progress = report_counts;
+    settings.user = &calls;
+    mkp_counts counts{};
+    std::tie(counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors) =
+        given["counts"].cast<counts_tuple>();
+    call_released(mkp_simulate, code.get(), c_settings(options).get(), &settings, &counts);
+    calls.rethrow();
+    return to_tuple(counts);
+}
+
+py::tuple tune(const decoder_options &options, const py::dict &given) {
+    callbacks calls{given["progress"], py::none(), nullptr};
+    std::vector<mkp_crc> crcs;
+    for (const crc_tuple &crc : given["crcs"].cast<std::vector<crc_tuple>>())
+        crcs.push_back(to_crc(crc));
+    mkp_tune_settings settings{};
+    settings.size = sizeof settings;
+    settings.n = given["n"].cast<int>();
+    settings.k = given["k"].cast<int>();
+    settings.crcs = crcs.data();
+    settings.crc_count = static_cast<int>(crcs.size());
+    settings.exact_length = given["exact_length"].cast<bool>();
+    settings.channel = static_cast<mkp_channel>(given["channel"].cast<int>());
+    settings.threads = given["threads"].cast<int>();
+    settings.ebn0 = given["ebn0"].cast<double>();
+    settings.seconds = given["seconds"].cast<double>();
+    settings.seed = given["seed"].cast<uint64_t>();
+    settings.progress = report_search;
+    settings.user = &calls;
+    mkp_code *winner = nullptr;
+    mkp_counts counts{};
+    call_released(mkp_tune, &settings, c_settings(options).get(), &winner, &counts);
+    const std::unique_ptr<mkp_code, decltype(&mkp_code_destroy)> owner(winner, mkp_code_destroy);
+    calls.rethrow();
+    return py::make_tuple(describe(winner), to_tuple(counts));
+}
+
+} // namespace
+
+void bind_simulation(py::module_ &module) {
+    module.def("simulate", &simulate);
+    module.def("tune", &tune);
+    module.def("finite_length_limit", &mkp_finite_length_limit);
+    module.def("channel_probability", [](int channel, int n, int k, double ebn0) {
+        return mkp_channel_probability(static_cast<mkp_channel>(channel), n, k, ebn0);
+    });
+    module.def("confidence_interval", [](uint64_t errors, uint64_t frames) {
+        std::pair<double, double> interval;
+        mkp_confidence_interval(errors, frames, &interval.first, &interval.second);
+        return interval;
+    });
+}

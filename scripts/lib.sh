@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Shared by the scripts beside it. Everything here reports on standard error.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${MKPOLAR_BUILD:-$root/build}
+
+build_packages=(cmake make gcc g++ gnuradio gnuradio-dev libvolk2-dev pybind11-dev python3-dev
+                python3-numpy python3-matplotlib python3-tqdm python3-packaging)
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian; install the equivalents of: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" != 0 ]; then
+        if ! command -v sudo >/dev/null; then
+            echo "Packages are missing. As root, run: apt-get install ${missing[*]}" >&2
+            exit 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update -qq >&2 </dev/null
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# build_tree FOLDER [CMAKE OPTION...]: configures if needed and builds, silently unless that fails.
+build_tree() {
+    local folder=$1
+    shift
+    mkdir -p "$folder"
+    (
+        flock 9 # several scripts may start at once
+        log=$folder/build.log
+        [ -e "$folder/built" ] || echo "Building in $folder; this takes a minute or two" >&2
+        if ! { { [ $# = 0 ] && [ -e "$folder/built" ] || cmake -S "$root" -B "$folder" "$@"; } &&
+            cmake --build "$folder" --parallel "$(nproc)"; } >"$log" 2>&1 </dev/null; then
+            tail -n 60 "$log" >&2
+            exit 1
+        fi
+        touch "$folder/built"
+    ) 9>"$folder/lock"
+}
+
+# Points this shell at the build tree in the given folder.
+use_tree() {
+    export PATH=$1/bin:$PATH
+    export PYTHONPATH=$1/test_modules${PYTHONPATH:+:$PYTHONPATH}
+    export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}
