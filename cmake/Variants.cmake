@@ -3,10 +3,15 @@
 # Only these files get instruction-set flags, so the library runs on any processor of its kind.
 
 # Name, 16-bit lanes to a vector, flags. lib/core/simd/isa.h lists the same names.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+include(CheckSymbolExists)
+check_symbol_exists(__x86_64__ "" HAVE_X86_64)
+check_symbol_exists(__aarch64__ "" HAVE_AARCH64)
+if(MKPOLAR_PORTABLE_ONLY)
+    add_compile_definitions(PORTABLE_ONLY)
+elseif(HAVE_X86_64)
     set(ISAS "AVX512,32,-mavx512bw,-mavx512vl,-mavx512dq,-mprefer-vector-width=512"
              "AVX2,16,-mavx2" "SSE41,8,-msse4.1")
-elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+elseif(HAVE_AARCH64)
     set(ISAS "NEON,8")
 endif()
 list(APPEND ISAS "PORTABLE,8,-DUSE_PORTABLE")

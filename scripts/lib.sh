@@ -6,6 +6,8 @@ build=${MKPOLAR_BUILD:-$root/build}
 build_packages=(cmake make gcc g++ gnuradio gnuradio-dev libvolk2-dev pybind11-dev python3-dev
                 python3-numpy python3-matplotlib python3-tqdm python3-packaging)
 
+heading() { printf '\n== %s (%d s)\n' "$1" "$SECONDS" >&2; }
+
 # Installs those of the named Debian packages that are missing.
 install_packages() {
     if ! command -v dpkg-query >/dev/null; then

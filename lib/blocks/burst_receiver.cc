@@ -10,6 +10,8 @@
 namespace gr::mkpolar {
 namespace {
 
+constexpr int buffer_samples = 1 << 17;
+
 class receiver_block final : public burst_receiver {
 public:
     receiver_block(const code::sptr &code, const decoder_options &options, int samples_per_symbol)
@@ -17,6 +19,13 @@ public:
                      io_signature::make(0, 0, 0)),
           d_receiver(code, samples_per_symbol, c_settings(options).get()), d_outputs(this) {
         message_port_register_out(d_symbols_port);
+        set_output_multiple(buffer_samples / 2);
+    }
+
+    // As in stream.cc: the multiple only sizes the input buffer. A small one overflows a USRP.
+    bool start() override {
+        set_output_multiple(1);
+        return sync_block::start();
     }
 
     uint64_t received() const override { return d_outputs.received(); }
@@ -31,6 +40,7 @@ public:
 
     bool stop() override {
         receiver_finish(d_receiver.get(), {deliver, this});
+        set_output_multiple(buffer_samples / 2);
         return sync_block::stop();
     }
 

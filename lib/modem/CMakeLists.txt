@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Volk REQUIRED)
+
 # Private to the blocks.
 add_library(mkpolar-modem STATIC
     acquisition.c burst.c demodulator.c detector.c packet.c pulse.c receiver.c tracker.c

@@ -1,13 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/acquisition.h"
 
-#include "modem/burst.h"
-
 #include <volk/volk.h>
-
-#include <math.h>
-
-enum { SUMMED = 4, SUMS = PREAMBLE_SYMBOLS / SUMMED };
 
 // The share of the power that must be preamble. Noise gets there about once in a million
 // positions; a burst at Es/N0 = -4 dB has 0.28.
@@ -25,18 +19,43 @@ struct reading {
 
 static float squared(float complex z) { return crealf(z) * crealf(z) + cimagf(z) * cimagf(z); }
 
-static void read_preamble(const struct matched_filter *filter, struct window window, double start,
-                          struct reading *reading) {
-    reading->mean = 0;
-    reading->power = 0;
-    for (int i = 0; i < PREAMBLE_SYMBOLS; ++i) {
-        reading->symbols[i] = matched_value(filter, window, start + i * filter->samples_per_symbol);
-        reading->mean += reading->symbols[i] / PREAMBLE_SYMBOLS;
-    }
+static void strip(struct reading *reading) {
+    float complex sum = 0;
+    float energy = 0;
+    for (int i = 0; i < PREAMBLE_SYMBOLS; ++i)
+        sum += reading->symbols[i];
+    reading->mean = sum / PREAMBLE_SYMBOLS;
     for (int i = 0; i < PREAMBLE_SYMBOLS; ++i) {
         reading->symbols[i] = (reading->symbols[i] - reading->mean) * preamble_symbol(i);
-        reading->power += squared(reading->symbols[i]) / PREAMBLE_SYMBOLS;
+        energy += squared(reading->symbols[i]);
     }
+    reading->power = energy / PREAMBLE_SYMBOLS;
+}
+
+void carrier_bins_init(struct carrier_bins *bins) {
+    for (int bin = 0; bin <= 2 * SIDE_BINS; ++bin)
+        for (int i = 0; i < SUMS; ++i)
+            bins->turns[bin][i] =
+                cexpf(-I * (float)((bin - SIDE_BINS) * BIN * SUMMED * i)) / PREAMBLE_SYMBOLS;
+}
+
+bool confirm_preamble(const struct carrier_bins *bins, const float complex *half_symbols,
+                      double *frequency) {
+    struct reading reading;
+    for (ptrdiff_t i = 0; i < PREAMBLE_SYMBOLS; ++i)
+        reading.symbols[i] = half_symbols[2 * i];
+    strip(&reading);
+    float complex sums[SUMS] = {0};
+    for (int i = 0; i < PREAMBLE_SYMBOLS; ++i)
+        sums[i / SUMMED] += reading.symbols[i];
+    float complex gains[2 * SIDE_BINS + 1];
+    for (int bin = 0; bin <= 2 * SIDE_BINS; ++bin)
+        volk_32fc_x2_dot_prod_32fc_u(gains + bin, sums, bins->turns[bin], SUMS);
+    int best = 0;
+    for (int bin = 1; bin <= 2 * SIDE_BINS; ++bin)
+        best = squared(gains[bin]) > squared(gains[best]) ? bin : best;
+    *frequency = (best - SIDE_BINS) * BIN;
+    return squared(gains[best]) > LEAST_MATCH * reading.power;
 }
 
 // The mean of the values once turned back by `step` radians each, about their middle.
@@ -50,23 +69,6 @@ static float complex coherent_mean(const float complex *values, int count, doubl
     return sum / (float)count;
 }
 
-static double search_frequency(const struct reading *reading) {
-    float complex sums[SUMS] = {0};
-    for (int i = 0; i < PREAMBLE_SYMBOLS; ++i)
-        sums[i / SUMMED] += reading->symbols[i];
-    const int bins = (int)ceil(2 * M_PI * MAX_CARRIER_OFFSET / BIN);
-    double best = 0;
-    float most = -1;
-    for (int bin = -bins; bin <= bins; ++bin) {
-        const float power = squared(coherent_mean(sums, SUMS, bin * BIN * SUMMED));
-        if (power > most) {
-            most = power;
-            best = bin * BIN;
-        }
-    }
-    return best;
-}
-
 // The top of the parabola through the neighbouring frequencies.
 static double refine_frequency(const struct reading *reading, double frequency) {
     float size[3];
@@ -78,34 +80,38 @@ static double refine_frequency(const struct reading *reading, double frequency) 
 }
 
 // A Newton step towards the correlation's peak, in symbols.
-static double timing_step(const struct matched_filter *filter, struct window window, double start,
-                          double frequency, float complex gain) {
+static double timing_step(const struct matched_filter *filter, struct window window,
+                          struct instants instants, double frequency, float complex gain) {
     float complex slopes[PREAMBLE_SYMBOLS];
+    matched_slopes(filter, window, instants, slopes);
     for (int i = 0; i < PREAMBLE_SYMBOLS; ++i)
-        slopes[i] = preamble_symbol(i) *
-                    matched_slope(filter, window, start + i * filter->samples_per_symbol);
+        slopes[i] *= preamble_symbol(i);
     const float complex slope = coherent_mean(slopes, PREAMBLE_SYMBOLS, frequency);
     return clamp(crealf(slope * conjf(gain)) / (squared(gain) * PULSE_CURVATURE), 0.35);
 }
 
 bool acquire(const struct matched_filter *filter, struct window window, double start,
-             struct acquisition *result) {
+             double frequency, struct acquisition *result) {
+    struct instants instants = {start, filter->samples_per_symbol, PREAMBLE_SYMBOLS};
     struct reading reading;
-    read_preamble(filter, window, start, &reading);
-    double frequency = search_frequency(&reading);
     float complex gain;
     for (int round = 0;; ++round) {
+        matched_values(filter, window, instants, reading.symbols);
+        strip(&reading);
+        if (round > 0)
+            frequency = refine_frequency(&reading, frequency);
         gain = coherent_mean(reading.symbols, PREAMBLE_SYMBOLS, frequency);
-        if (!(squared(gain) > LEAST_MATCH * reading.power + 1e-30F))
+        if (!(squared(gain) > LEAST_MATCH / 2 * reading.power + 1e-30F))
             return false;
         if (round == 2)
             break;
-        start += filter->samples_per_symbol * timing_step(filter, window, start, frequency, gain);
-        read_preamble(filter, window, start, &reading);
-        frequency = refine_frequency(&reading, frequency);
+        instants.first += instants.step * timing_step(filter, window, instants, frequency, gain);
     }
-    *result = (struct acquisition){
-        start + MIDDLE * filter->samples_per_symbol, cargf(gain), frequency, cabsf(gain),
-        fmaxf(reading.power - squared(gain), 0),     reading.mean};
+    *result = (struct acquisition){instants.first + MIDDLE * filter->samples_per_symbol,
+                                   cargf(gain),
+                                   frequency,
+                                   cabsf(gain),
+                                   fmaxf(reading.power - squared(gain), 0),
+                                   reading.mean};
     return true;
 }

@@ -3,15 +3,6 @@
 
 #include <math.h>
 
-// Each segment has as many ones as zeros, so a DC offset does not correlate with it. The words came
-// from a search for low sidelobes at carrier offsets up to 3% of the symbol rate.
-static const uint16_t preamble[PREAMBLE_SEGMENTS] = {0x46E6, 0x1976, 0xF90C, 0x1DC5,
-                                                     0xA738, 0xA43B, 0xB962, 0xD079};
-
-float preamble_symbol(int index) {
-    return preamble[index / SEGMENT_SYMBOLS] << index % SEGMENT_SYMBOLS & 0x8000 ? 1 : -1;
-}
-
 mkp_status header_code_create(mkp_code **code, mkp_error *error) {
     static const int info_set[] = {95,  111, 119, 123, 124, 125, 126, 127, 159, 174, 175, 181, 182,
                                    183, 185, 186, 187, 188, 189, 190, 191, 203, 205, 206, 207, 211,

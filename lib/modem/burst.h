@@ -32,8 +32,13 @@ struct header {
     unsigned fingerprint; // the low 16 bits of the code's
 };
 
-// +1 or -1.
-float preamble_symbol(int index);
+// +1 or -1. Each segment has as many of one as of the other, so a DC offset does not correlate with
+// it. The words came from a search for low sidelobes at carrier offsets up to 3%.
+static inline float preamble_symbol(int index) {
+    static const uint16_t words[PREAMBLE_SEGMENTS] = {0x46E6, 0x1976, 0xF90C, 0x1DC5,
+                                                      0xA738, 0xA43B, 0xB962, 0xD079};
+    return (float)((words[index / SEGMENT_SYMBOLS] >> (15 - index % SEGMENT_SYMBOLS) & 1) * 2 - 1);
+}
 
 mkp_status header_code_create(mkp_code **code, mkp_error *error);
 void header_to_bits(struct header header, uint8_t *bits);

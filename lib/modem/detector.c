@@ -5,6 +5,37 @@
 
 #include <string.h>
 
+void detector_init(struct detector *self, int samples_per_symbol) {
+    self->samples_per_symbol = samples_per_symbol;
+    self->taps = (SEARCH_SPAN * samples_per_symbol + 3) / 4 * 4;
+    for (int half = 0; half < 2; ++half) {
+        const double centre = self->taps / 2. - 1 + half * (samples_per_symbol % 2) / 2.;
+        for (int i = 0; i < 2 * self->taps; ++i) {
+            const int tap = i / 2;
+            self->pulse[half][i] =
+                (float)(pulse_at((tap - centre) / samples_per_symbol) / samples_per_symbol);
+        }
+        set_sum(self->pulse[half], 2 * self->taps, 2);
+    }
+}
+
+// Too short a product to be worth a call into VOLK.
+static void filter(struct detector *self, struct window window, int64_t first, int count) {
+    const int floats = 2 * self->taps;
+    for (int64_t half = first; half < first + count; ++half) {
+        const int64_t sample = (half * self->samples_per_symbol >> 1) - (self->taps / 2 - 1);
+        const float *in = (const float *)(window.samples + (sample - window.start));
+        const float *taps = self->pulse[half & 1];
+        float sums[4] = {0};
+        for (int i = 0; i < floats; i += 8)
+            for (int j = 0; j < 4; ++j)
+                sums[j] += in[i + j] * taps[i + j] + in[i + j + 4] * taps[i + j + 4];
+        float *out = (float *)(self->filtered + (half - first));
+        out[0] = sums[0] + sums[2];
+        out[1] = sums[1] + sums[3];
+    }
+}
+
 // Replaces each value by the sum over a segment's symbols from there on. Summing by doubling
 // keeps a huge sample from spoiling sums that do not hold it.
 static void sum_segments(float *values, ptrdiff_t count, ptrdiff_t floats_a_symbol) {
@@ -27,12 +58,9 @@ static void measure_segments(struct detector *self, int span) {
         self->energy[i] = (SEGMENT_SYMBOLS + 1e-5F) * self->energy[i] - self->power[i] + 1e-30F;
 }
 
-void detector_score(struct detector *self, const struct matched_filter *filter,
-                    struct window window, int64_t first, int count) {
+void detector_score(struct detector *self, struct window window, int64_t first, int count) {
     const int span = count + 2 * (PREAMBLE_SYMBOLS - 1);
-    for (int i = 0; i < span; ++i)
-        self->filtered[i] =
-            matched_value(filter, window, (double)(first + i) * filter->samples_per_symbol / 2);
+    filter(self, window, first, span);
     measure_segments(self, span);
 
     float *sums = (float *)self->sums;

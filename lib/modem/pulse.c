@@ -33,8 +33,7 @@ float *allocate_taps(int rows, int taps) {
     return memory ? memset(memory, 0, size) : NULL;
 }
 
-// Gives the taps the exact sum, so that a large DC offset looks the same at every phase.
-static void set_sum(float *taps, int count, double wanted) {
+void set_sum(float *taps, int count, double wanted) {
     double sum = 0;
     for (int tap = 0; tap < count; ++tap)
         sum += taps[tap];
@@ -44,12 +43,11 @@ static void set_sum(float *taps, int count, double wanted) {
 
 bool matched_filter_init(struct matched_filter *filter, int samples_per_symbol) {
     const int taps = 2 * PULSE_REACH * samples_per_symbol;
-    *filter =
-        (struct matched_filter){samples_per_symbol, taps, allocate_taps(FILTER_PHASES + 1, taps),
-                                allocate_taps(FILTER_PHASES + 1, taps)};
+    *filter = (struct matched_filter){samples_per_symbol, taps, allocate_taps(FILTER_PHASES, taps),
+                                      allocate_taps(FILTER_PHASES, taps)};
     if (!filter->values || !filter->slopes)
         return false;
-    for (ptrdiff_t phase = 0; phase <= FILTER_PHASES; ++phase) {
+    for (ptrdiff_t phase = 0; phase < FILTER_PHASES; ++phase) {
         float *values = filter->values + phase * tap_stride(taps);
         float *slopes = filter->slopes + phase * tap_stride(taps);
         for (int tap = 0; tap < taps; ++tap) {
@@ -70,22 +68,23 @@ void matched_filter_free(struct matched_filter *filter) {
     volk_free(filter->slopes);
 }
 
-static float complex apply(const float *bank, int taps, struct window window, double time) {
-    const double offset = time - (double)window.start;
-    const ptrdiff_t whole = (ptrdiff_t)offset;
-    const ptrdiff_t phase = (ptrdiff_t)((offset - (double)whole) * FILTER_PHASES + 0.5);
-    float complex result;
-    volk_32fc_32f_dot_prod_32fc_u(&result, window.samples + whole - (taps / 2 - 1),
-                                  bank + phase * tap_stride(taps), taps);
-    return result;
+static void apply(const float *bank, int taps, struct window window, struct instants instants,
+                  float complex *out) {
+    const double first = instants.first - (double)window.start + 0.5 / FILTER_PHASES;
+    for (int i = 0; i < instants.count; ++i) {
+        const size_t place = (ptrdiff_t)((first + i * instants.step) * FILTER_PHASES);
+        volk_32fc_32f_dot_prod_32fc_u(out + i,
+                                      window.samples + place / FILTER_PHASES - (taps / 2 - 1),
+                                      bank + place % FILTER_PHASES * tap_stride(taps), taps);
+    }
 }
 
-float complex matched_value(const struct matched_filter *filter, struct window window,
-                            double time) {
-    return apply(filter->values, filter->taps, window, time);
+void matched_values(const struct matched_filter *filter, struct window window,
+                    struct instants instants, float complex *out) {
+    apply(filter->values, filter->taps, window, instants, out);
 }
 
-float complex matched_slope(const struct matched_filter *filter, struct window window,
-                            double time) {
-    return apply(filter->slopes, filter->taps, window, time);
+void matched_slopes(const struct matched_filter *filter, struct window window,
+                    struct instants instants, float complex *out) {
+    apply(filter->slopes, filter->taps, window, instants, out);
 }

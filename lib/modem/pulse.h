@@ -31,10 +31,13 @@ struct window {
 float *allocate_taps(int rows, int taps);
 static inline ptrdiff_t tap_stride(int taps) { return (ptrdiff_t)(taps + 15) / 16 * 16; }
 
+// Gives the taps the exact sum, so that a large DC offset looks the same at every phase.
+void set_sum(float *taps, int count, double wanted);
+
 struct matched_filter {
     int samples_per_symbol;
     int taps;
-    float *values; // [FILTER_PHASES + 1][taps]
+    float *values; // [FILTER_PHASES][taps]
     float *slopes; // the same for the output's derivative, per symbol
 };
 
@@ -42,6 +45,15 @@ struct matched_filter {
 bool matched_filter_init(struct matched_filter *filter, int samples_per_symbol);
 void matched_filter_free(struct matched_filter *filter);
 
-// The output at any `time`, in samples, at least PULSE_REACH + 1 symbols inside the window.
-float complex matched_value(const struct matched_filter *filter, struct window window, double time);
-float complex matched_slope(const struct matched_filter *filter, struct window window, double time);
+// `count` instants `step` apart from `first` on, in samples. All are at least PULSE_REACH + 1
+// symbols inside the window.
+struct instants {
+    double first;
+    double step;
+    int count;
+};
+
+void matched_values(const struct matched_filter *filter, struct window window,
+                    struct instants instants, float complex *out);
+void matched_slopes(const struct matched_filter *filter, struct window window,
+                    struct instants instants, float complex *out);

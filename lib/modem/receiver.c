@@ -26,6 +26,7 @@ struct receiver {
     struct listener listener;
     struct matched_filter filter;
     struct detector detector;
+    struct carrier_bins bins;
     struct header_reader headers;
     struct packet_decoder *packets;
     float complex *samples;
@@ -48,6 +49,8 @@ mkp_status receiver_create(const mkp_code *code, int samples_per_symbol,
     self->code = code;
     TRY(packet_decoder_create(code, decoder, &self->packets, error));
     TRY(header_reader_init(&self->headers, error));
+    detector_init(&self->detector, samples_per_symbol);
+    carrier_bins_init(&self->bins);
     const int64_t rate = samples_per_symbol;
     self->samples = calloc(WINDOW_SYMBOLS * rate, sizeof *self->samples);
     self->window = (struct window){self->samples, -HISTORY * rate, 0};
@@ -113,11 +116,14 @@ static void begin_burst(struct receiver *self, const struct burst *burst) {
     continue_burst(self);
 }
 
-static bool try_burst(struct receiver *self, int64_t half_symbols) {
+// `offset` counts half symbols from the cursor.
+static bool try_burst(struct receiver *self, int offset) {
+    double frequency;
     struct acquisition acquisition;
     struct burst burst;
-    const double start = (double)half_symbols * self->filter.samples_per_symbol / 2;
-    if (!acquire(&self->filter, self->window, start, &acquisition) ||
+    const double start = (double)(self->cursor + offset) * self->filter.samples_per_symbol / 2;
+    if (!confirm_preamble(&self->bins, self->detector.filtered + 1 + offset, &frequency) ||
+        !acquire(&self->filter, self->window, start, frequency, &acquisition) ||
         !read_header(&self->headers, &self->filter, self->window, &acquisition, &burst))
         return false;
     begin_burst(self, &burst);
@@ -129,12 +135,12 @@ static void search(struct receiver *self) {
     const int64_t end = 2 * (self->window.end / self->filter.samples_per_symbol - LOOKAHEAD);
     while (self->cursor < end) {
         const int count = min_int((int)(end - self->cursor), MAX_SCORES - 2);
-        detector_score(&self->detector, &self->filter, self->window, self->cursor - 1, count + 2);
+        detector_score(&self->detector, self->window, self->cursor - 1, count + 2);
         const float *scores = self->detector.scores + 1;
         int i = 0;
         for (; i < count; ++i)
             if (scores[i] > SCORE_THRESHOLD && scores[i] > scores[i - 1] &&
-                scores[i] >= scores[i + 1] && try_burst(self, self->cursor + i))
+                scores[i] >= scores[i + 1] && try_burst(self, i))
                 i += 2 * PREAMBLE_SYMBOLS;
         self->cursor += i;
     }

@@ -75,7 +75,7 @@ int64_t tracker_end_sample(const struct tracker *self) {
 
 // Pade's approximation of tanh.
 static float soft_sign(float x) {
-    x = x > 3 ? 3 : x < -3 ? -3 : x;
+    x = copysignf(fabsf(x) < 3 ? fabsf(x) : 3, x);
     return x * (27 + x * x) / (27 + 9 * x * x);
 }
 
@@ -110,17 +110,22 @@ void tracker_read_group(struct tracker *self, struct window window, int bits_per
     const float amplitude = (float)fmax(self->in_phase / self->known, 1e-16);
     const float complex step = cexpf(-I * (float)self->carrier.rate);
     float complex back = cexpf(-I * (float)(self->carrier.value - middle * self->carrier.rate));
+    const double rate = self->timing.rate * self->filter->samples_per_symbol;
+    const struct instants instants = {
+        self->timing.value * self->filter->samples_per_symbol - middle * rate, rate, GROUP_SYMBOLS};
+    float complex values[GROUP_SYMBOLS];
+    float complex slopes[GROUP_SYMBOLS];
+    matched_values(self->filter, window, instants, values);
+    matched_slopes(self->filter, window, instants, slopes);
+    const float scale = 1 / amplitude;
     float phase_score = 0;
     float timing_score = 0;
     float complex dc_error = 0;
     float complex leakage_error = 0;
     for (int i = 0; i < GROUP_SYMBOLS; ++i, back *= step) {
-        const double time = (self->timing.value + (i - middle) * self->timing.rate) *
-                            self->filter->samples_per_symbol;
-        const float complex value =
-            (matched_value(self->filter, window, time) - self->dc) * back - self->leakage;
-        const float complex slope = matched_slope(self->filter, window, time) * back / amplitude;
-        symbols[i] = value / amplitude;
+        const float complex value = (values[i] - self->dc) * back - self->leakage;
+        const float complex slope = slopes[i] * back * scale;
+        symbols[i] = value * scale;
         const float complex sent =
             i < known_count ? known[i] : soft_decision(symbols[i], bits_per_symbol, (float)snr);
         phase_score += cimagf(symbols[i] * conjf(sent));

@@ -15,8 +15,11 @@ class _Words:
     """A file's words, without its comments."""
 
     def __init__(self, path: Path) -> None:
-        self._words = ((number, word) for number, line in enumerate(read_text(path).split("\n"), 1)
-                       for word in line.partition("#")[0].split())
+        self._words = (
+            (number, word)
+            for number, line in enumerate(read_text(path).split("\n"), 1)
+            for word in line.partition("#")[0].split()
+        )
 
     def word(self, what: str) -> tuple[int, str]:
         found = next(self._words, None)
@@ -41,10 +44,16 @@ def read_kernels(path: Path) -> list[list[list[int]]]:
     kinds = []
     for kind in range(words.integer("the number of kernels", 1, 64)):
         size = words.integer(f"the size of kernel {kind}", 2, 8)
-        kinds.append([[words.integer(f"an entry of kernel {kind}", 0, 1) for _ in range(size)]
-                      for _ in range(size)])
-    stages = [kinds[words.integer(f"the kernel of stage {stage}", 0, len(kinds) - 1)]
-              for stage in range(words.integer("the number of stages", 1, 18))]
+        kinds.append(
+            [
+                [words.integer(f"an entry of kernel {kind}", 0, 1) for _ in range(size)]
+                for _ in range(size)
+            ]
+        )
+    stages = [
+        kinds[words.integer(f"the kernel of stage {stage}", 0, len(kinds) - 1)]
+        for stage in range(words.integer("the number of stages", 1, 18))
+    ]
     words.end()
     return stages[::-1]
 
@@ -67,10 +76,18 @@ def _kernels_text(code: "Code") -> str:
     kinds = [matrix for stage, matrix in enumerate(stages) if matrix not in stages[:stage]]
     lines = ["# distinct kernels", str(len(kinds)), ""]
     for kind, matrix in enumerate(kinds):
-        lines += [f"# size and rows of kernel {kind}", str(len(matrix)),
-                  *(" ".join(map(str, row)) for row in matrix), ""]
-    lines += ["# stages, then the kernel of each, from the input bits to the channel",
-              str(len(stages)), " ".join(str(kinds.index(matrix)) for matrix in stages), ""]
+        lines += [
+            f"# size and rows of kernel {kind}",
+            str(len(matrix)),
+            *(" ".join(map(str, row)) for row in matrix),
+            "",
+        ]
+    lines += [
+        "# stages, then the kernel of each, from the input bits to the channel",
+        str(len(stages)),
+        " ".join(str(kinds.index(matrix)) for matrix in stages),
+        "",
+    ]
     return "\n".join(lines)
 
 
@@ -84,8 +101,10 @@ def _order_text(code: "Code") -> str:
 
 def write(code: "Code", cde_path: Path, order_path: Optional[Path]) -> None:
     if code.rate_matching or code.bit_reversed:
-        raise ValueError("AFF3CT's files cannot hold rate matching or bit reversal; use a code "
-                         "whose kernels' product is n, such as one with design 'reliability'")
+        raise ValueError(
+            "AFF3CT's files cannot hold rate matching or bit reversal; use a code "
+            "whose kernels' product is n, such as one with design 'reliability'"
+        )
     check_writable(cde_path)
     if order_path is not None:
         write_text(order_path, _order_text(code))

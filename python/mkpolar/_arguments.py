@@ -23,8 +23,13 @@ def is_real(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def integer(name: str, value: Any, low: int = -2**31, high: int = 2**31 - 1,
-            advice: Optional[str] = None) -> int:
+def integer(
+    name: str,
+    value: Any,
+    low: int = -(2**31),
+    high: int = 2**31 - 1,
+    advice: Optional[str] = None,
+) -> int:
     """Also takes a whole float, such as 1e6 or n / 2."""
     if not is_real(value) or value % 1 != 0:
         raise reject(name, value, "use a whole number")
@@ -74,8 +79,11 @@ def kernel(name: str, value: Any) -> tuple[int, list[int]]:
     advice = "use 2, 3, 5 or a square matrix of 0 and 1, up to 8 x 8"
     rows = [items(name, row, advice) for row in items(name, value, advice)]
     entries = [entry for row in rows for entry in row]
-    if (not rows or any(len(row) != len(rows) for row in rows)
-            or not all(np.isscalar(entry) and entry in (0, 1) for entry in entries)):
+    if (
+        not rows
+        or any(len(row) != len(rows) for row in rows)
+        or not all(np.isscalar(entry) and entry in (0, 1) for entry in entries)
+    ):
         raise reject(name, value, advice)
     return len(rows), [int(entry) for entry in entries]
 
@@ -95,9 +103,11 @@ def crc(value: Any) -> Crc:
         return named
     if not isinstance(value, (tuple, list)) or len(value) != 3:
         raise reject("crc", value, "use a name such as 'CRC16', or (width, polynomial, start)")
-    return (integer("the CRC width", value[0], 1, 32),
-            integer("the CRC polynomial", value[1], 1, 2**32 - 1),
-            integer("the CRC start", value[2], 0, 2**32 - 1))
+    return (
+        integer("the CRC width", value[0], 1, 32),
+        integer("the CRC polynomial", value[1], 1, 2**32 - 1),
+        integer("the CRC start", value[2], 0, 2**32 - 1),
+    )
 
 
 def frames(name: str, value: Any, length: int) -> NDArray[Any]:
@@ -113,6 +123,8 @@ def frames(name: str, value: Any, length: int) -> NDArray[Any]:
     if array.shape == (0,):
         return array.reshape(0, length)
     if array.shape[-1:] != (length,):
-        raise ValueError(f"{name} has shape {array.shape}; its last axis must be {length} long, "
-                         f"as after {name}.reshape(-1, {length})")
+        raise ValueError(
+            f"{name} has shape {array.shape}; its last axis must be {length} long, "
+            f"as after {name}.reshape(-1, {length})"
+        )
     return array

@@ -45,33 +45,51 @@ class Code(_native.Code):  # type: ignore[misc]
     The attributes of the same names hold what was chosen.
     """
 
-    def __init__(self, n: int, k: int, kernels: Any = None, design: str = "auto",
-                 design_ebn0: Optional[float] = None, psi: Optional[int] = None, crc: Any = None,
-                 info_set: Any = None, rate_matching: Optional[str] = None,
-                 bit_reversed: bool = False, search_order: bool = False,
-                 estimator: Optional[str] = None, design_frames: Optional[int] = None,
-                 design_seed: int = 0) -> None:
+    def __init__(
+        self,
+        n: int,
+        k: int,
+        kernels: Any = None,
+        design: str = "auto",
+        design_ebn0: Optional[float] = None,
+        psi: Optional[int] = None,
+        crc: Any = None,
+        info_set: Any = None,
+        rate_matching: Optional[str] = None,
+        bit_reversed: bool = False,
+        search_order: bool = False,
+        estimator: Optional[str] = None,
+        design_frames: Optional[int] = None,
+        design_seed: int = 0,
+    ) -> None:
         limit = check.MAX_LENGTH
         if info_set is not None:
-            info_set = [check.small_integer("an index in info_set", index, 0, limit - 1)
-                        for index in check.items("info_set", info_set, "use a list of indices")]
-        super().__init__({
-            "n": check.small_integer("n", n, 2, limit),
-            "k": check.small_integer("k", k, 1, limit),
-            "kernels": [] if kernels is None else check.kernels(kernels),
-            "design": check.choice("design", design, DESIGNS),
-            "design_ebn0": None if design_ebn0 is None else check.real("design_ebn0", design_ebn0),
-            "psi": None if psi is None else check.small_integer("psi", psi, 0, 18),
-            "crc": check.crc(crc),
-            "info_set": info_set,
-            "rate_matching": check.choice("rate_matching", rate_matching, RATE_MATCHINGS),
-            "bit_reversed": check.flag("bit_reversed", bit_reversed),
-            "search_order": check.flag("search_order", search_order),
-            "estimator": check.choice("estimator", estimator, ESTIMATORS),
-            "design_frames":
-                0 if design_frames is None else check.integer("design_frames", design_frames, 1),
-            "design_seed": check.integer("design_seed", design_seed, 0, 2**64 - 1),
-        })
+            info_set = [
+                check.small_integer("an index in info_set", index, 0, limit - 1)
+                for index in check.items("info_set", info_set, "use a list of indices")
+            ]
+        super().__init__(
+            {
+                "n": check.small_integer("n", n, 2, limit),
+                "k": check.small_integer("k", k, 1, limit),
+                "kernels": [] if kernels is None else check.kernels(kernels),
+                "design": check.choice("design", design, DESIGNS),
+                "design_ebn0": None
+                if design_ebn0 is None
+                else check.real("design_ebn0", design_ebn0),
+                "psi": None if psi is None else check.small_integer("psi", psi, 0, 18),
+                "crc": check.crc(crc),
+                "info_set": info_set,
+                "rate_matching": check.choice("rate_matching", rate_matching, RATE_MATCHINGS),
+                "bit_reversed": check.flag("bit_reversed", bit_reversed),
+                "search_order": check.flag("search_order", search_order),
+                "estimator": check.choice("estimator", estimator, ESTIMATORS),
+                "design_frames": 0
+                if design_frames is None
+                else check.integer("design_frames", design_frames, 1),
+                "design_seed": check.integer("design_seed", design_seed, 0, 2**64 - 1),
+            }
+        )
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -88,8 +106,10 @@ class Code(_native.Code):  # type: ignore[misc]
 
     @property
     def kernel_matrices(self) -> list[list[list[int]]]:
-        return [[entries[row * size:(row + 1) * size] for row in range(size)]
-                for size, entries in self._settings["kernels"]]
+        return [
+            [entries[row * size : (row + 1) * size] for row in range(size)]
+            for size, entries in self._settings["kernels"]
+        ]
 
     @property
     def kernels(self) -> list[Union[int, list[list[int]]]]:
@@ -179,8 +199,10 @@ class Code(_native.Code):  # type: ignore[misc]
         array = check.frames("bits", bits, self.k)
         in_range = array.dtype.kind in "bu" and array.max(initial=0) <= 1
         if not in_range and (wrong := array[(array != 0) & (array != 1)]).size:
-            raise ValueError(f"bits holds {wrong[0]}; use only 0 and 1 (numpy.unpackbits turns "
-                             "bytes into bits)")
+            raise ValueError(
+                f"bits holds {wrong[0]}; use only 0 and 1 (numpy.unpackbits turns "
+                "bytes into bits)"
+            )
         codewords: NDArray[np.uint8] = self._encode(np.ascontiguousarray(array, dtype=np.uint8))
         return codewords.reshape(array.shape[:-1] + (self.n,))
 
@@ -194,8 +216,10 @@ class Code(_native.Code):  # type: ignore[misc]
             arguments, fingerprint = _code_file.read(path)
             code = cls(**arguments)
             if fingerprint not in (None, code.fingerprint):
-                raise ValueError(f"its fingerprint is {fingerprint}, but the code in it has "
-                                 f"{code.fingerprint}; after an edit on purpose, remove that line")
+                raise ValueError(
+                    f"its fingerprint is {fingerprint}, but the code in it has "
+                    f"{code.fingerprint}; after an edit on purpose, remove that line"
+                )
         return code
 
     def save_aff3ct(self, cde_path: Path, order_path: Optional[Path] = None) -> None:
@@ -203,8 +227,9 @@ class Code(_native.Code):  # type: ignore[misc]
         _aff3ct.write(self, cde_path, order_path)
 
     @classmethod
-    def load_aff3ct(cls, cde_path: Path, k: int, order_path: Optional[Path] = None,
-                    **settings: Any) -> "Code":
+    def load_aff3ct(
+        cls, cde_path: Path, k: int, order_path: Optional[Path] = None, **settings: Any
+    ) -> "Code":
         """Reads AFF3CT's files. `settings` are Code's, such as crc, or a design if no order."""
         with blame(cde_path):
             kernels = _aff3ct.read_kernels(cde_path)
@@ -217,14 +242,17 @@ class Code(_native.Code):  # type: ignore[misc]
         return cls(n, k, kernels, **settings)
 
     def __repr__(self) -> str:
-        return (f"<mkpolar.Code ({self.n},{self.k}) kernels {kernels_text(self)}, "
-                f"fingerprint {self.fingerprint}>")
+        return (
+            f"<mkpolar.Code ({self.n},{self.k}) kernels {kernels_text(self)}, "
+            f"fingerprint {self.fingerprint}>"
+        )
 
     def __eq__(self, other: object) -> bool:
         """Equal codes have the same codewords, however they were designed."""
         keys = ("n", "k", "kernels", "info_set", "crc", "rate_matching", "bit_reversed")
         return isinstance(other, Code) and all(
-            self._settings[key] == other._settings[key] for key in keys)
+            self._settings[key] == other._settings[key] for key in keys
+        )
 
     def __hash__(self) -> int:
         return int(self._fingerprint())
@@ -243,8 +271,11 @@ def rebuild(settings: dict[str, Any]) -> Code:
 def kernels_text(code: Code, separator: str = ",") -> str:
     """As --kernels takes them: 2,2,3, with a matrix as its rows, such as 100/110/011."""
     return separator.join(
-        str(kernel) if isinstance(kernel, int)
-        else "/".join("".join(map(str, row)) for row in kernel) for kernel in code.kernels)
+        str(kernel)
+        if isinstance(kernel, int)
+        else "/".join("".join(map(str, row)) for row in kernel)
+        for kernel in code.kernels
+    )
 
 
 def crc_text(code: Code) -> str:
@@ -263,5 +294,6 @@ def spectrum(kernels: Any) -> NDArray[np.int32]:
 def optimal_rows(kernels: Any, k: int) -> NDArray[np.int32]:
     """The k rows that reach spectrum(kernels)[k - 1]."""
     rows: NDArray[np.int32] = _native.spectrum(
-        check.kernels(kernels), check.small_integer("k", k, 1, check.MAX_LENGTH))
+        check.kernels(kernels), check.small_integer("k", k, 1, check.MAX_LENGTH)
+    )
     return rows

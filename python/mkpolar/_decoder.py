@@ -25,18 +25,24 @@ def checked_code(code: Any) -> Code:
     return code
 
 
-def native_options(list_size: int, adaptive: bool, arithmetic: str, isa: Optional[str],
-                   approximate_t5: bool) -> Any:
+def native_options(
+    list_size: int, adaptive: bool, arithmetic: str, isa: Optional[str], approximate_t5: bool
+) -> Any:
     check.choice("arithmetic", arithmetic, ARITHMETICS)
     check.choice("isa", isa, [*available_isas(), None])
     return _native.DecoderOptions(
-        check.small_integer("list_size", list_size, 1, 128), check.flag("adaptive", adaptive),
-        arithmetic, isa, check.flag("approximate_t5", approximate_t5))
+        check.small_integer("list_size", list_size, 1, 128),
+        check.flag("adaptive", adaptive),
+        arithmetic,
+        isa,
+        check.flag("approximate_t5", approximate_t5),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class DecodeResult:
     """bits has shape (..., k) and crc_ok shape (...); crc_ok is None without a CRC."""
+
     bits: NDArray[np.uint8]
     crc_ok: Optional[NDArray[np.bool_]]
 
@@ -59,12 +65,19 @@ class Decoder:
     approximate_t5  the paper's equation for T5's third input, in place of the exact one
     """
 
-    def __init__(self, code: Code, list_size: int = 8, adaptive: bool = False,
-                 arithmetic: str = "fixed", isa: Optional[str] = None,
-                 approximate_t5: bool = False) -> None:
+    def __init__(
+        self,
+        code: Code,
+        list_size: int = 8,
+        adaptive: bool = False,
+        arithmetic: str = "fixed",
+        isa: Optional[str] = None,
+        approximate_t5: bool = False,
+    ) -> None:
         self._code = checked_code(code)
         self._native = _native.Decoder(
-            code, native_options(list_size, adaptive, arithmetic, isa, approximate_t5))
+            code, native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
+        )
 
     @property
     def code(self) -> Code:
@@ -81,7 +94,9 @@ class Decoder:
         Positive means 1, 0 and NaN are erasures, infinity is certainty. Booleans are hard bits.
         """
         array = check.frames("soft", soft, self._code.n)
-        bits, crc_ok = self._native.decode(np.require(_as_soft(array), requirements="CA"))
+        bits, crc_ok = self._native.decode(np.require(_as_soft(array), requirements=["C", "A"]))
         shape = array.shape[:-1]
-        return DecodeResult(bits.reshape(shape + (self._code.k,)),
-                            crc_ok.view(np.bool_).reshape(shape)[()] if self._code.crc else None)
+        return DecodeResult(
+            bits.reshape(shape + (self._code.k,)),
+            crc_ok.view(np.bool_).reshape(shape)[()] if self._code.crc else None,
+        )

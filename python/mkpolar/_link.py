@@ -33,12 +33,20 @@ class Impairments:
 def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[Any]:
     noise = AMPLITUDE * math.sqrt(samples_per_symbol / 10 ** (impairments.esn0 / 10))
     rotation = complex(math.cos(impairments.phase), math.sin(impairments.phase))
-    chain = [channels.channel_model(noise, impairments.frequency_offset / samples_per_symbol,
-                                    1 + 1e-6 * impairments.clock_offset, [rotation],
-                                    impairments.seed + 1)]  # its seed 0 means the clock
+    chain = [
+        channels.channel_model(
+            noise,
+            impairments.frequency_offset / samples_per_symbol,
+            1 + 1e-6 * impairments.clock_offset,
+            [rotation],
+            impairments.seed + 1,
+        )
+    ]  # its seed 0 means the clock
     if impairments.gap:
-        chain.insert(0, digital.burst_shaper_cc([], 0, impairments.gap * samples_per_symbol, False,
-                                                LENGTH_TAG))
+        chain.insert(
+            0,
+            digital.burst_shaper_cc([], 0, impairments.gap * samples_per_symbol, False, LENGTH_TAG),
+        )
     if impairments.dc_offset:
         chain.append(blocks.add_const_cc(impairments.dc_offset * AMPLITUDE))
     if impairments.level:
@@ -76,12 +84,18 @@ class Inbox(gr.basic_block):  # type: ignore[misc]
             metadata = pmt.to_python(pmt.car(message))
             if "error" in metadata:
                 ending = metadata.get("fingerprint")
-                detail = "" if ending is None else f" (the sender's fingerprint ends in {ending:04x})"
+                detail = (
+                    "" if ending is None else f" (the sender's fingerprint ends in {ending:04x})"
+                )
                 self.faults[metadata["error"] + detail] += 1
                 continue
-            self.totals.update({key: metadata[key] for key in
-                                ("snr_db", "frequency_offset", "code_bits", "corrected_bits")},
-                               packets=1)
+            self.totals.update(
+                {
+                    key: metadata[key]
+                    for key in ("snr_db", "frequency_offset", "code_bits", "corrected_bits")
+                },
+                packets=1,
+            )
             yield bytes(pmt.u8vector_elements(pmt.cdr(message)))
 
 
@@ -105,10 +119,15 @@ def running(graph: Any) -> Iterator[threading.Event]:
         waiter.join()
 
 
-def send(transmitter: Any, packets: Iterable[bytes], ended: threading.Event,
-         meanwhile: Optional[Callable[[], None]] = None) -> None:
+def send(
+    transmitter: Any,
+    packets: Iterable[bytes],
+    ended: threading.Event,
+    meanwhile: Optional[Callable[[], None]] = None,
+) -> None:
     """Feeds the transmitter no faster than it sends, and returns once the flowgraph has ended."""
-    def wait_until(condition: Callable[[], bool]) -> None:
+
+    def wait_until(condition: Callable[[], Any]) -> None:
         while not condition() and not ended.is_set():
             if meanwhile:
                 meanwhile()
@@ -119,8 +138,10 @@ def send(transmitter: Any, packets: Iterable[bytes], ended: threading.Event,
     for packet in packets:
         transmitter.burst_samples(len(packet))  # raises if the code cannot carry it
         wait_until(lambda: posted - transmitter.sent() < PACKETS_AHEAD)
-        block._post(pmt.intern("in"),
-                    pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(packet), list(packet))))
+        block._post(
+            pmt.intern("in"),
+            pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(packet), list(packet))),
+        )
         posted += 1
     wait_until(lambda: transmitter.sent() == posted)
     if transmitter.sent() != posted:

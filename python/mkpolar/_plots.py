@@ -35,6 +35,7 @@ def check_path(path: Path) -> str:
 
 def new_figure(width: float = 7, height: float = 5) -> Any:
     from matplotlib.figure import Figure  # takes half a second, so only when needed
+
     return Figure(figsize=(width, height), layout="constrained")
 
 
@@ -50,32 +51,60 @@ def _literal(text: str) -> str:
 
 def _draw_curve(axes: Any, curve: Curve, index: int, ber: bool) -> Any:
     """A point without errors is drawn as the top of its interval, with an arrow down."""
-    style = {"color": f"C{index % 10}", "marker": MARKERS[index % 10], "markersize": 4,
-             "linewidth": 1.2, "linestyle": "-" if index < 10 else "--", **(curve.style or {})}
-    points = sorted((point for point in curve.points if point.block_errors), key=attrgetter("level"))
+    style = {
+        "color": f"C{index % 10}",
+        "marker": MARKERS[index % 10],
+        "markersize": 4,
+        "linewidth": 1.2,
+        "linestyle": "-" if index < 10 else "--",
+        **(curve.style or {}),
+    }
+    points = sorted(
+        (point for point in curve.points if point.block_errors), key=attrgetter("level")
+    )
     levels = [point.level for point in points]
-    line, = axes.plot(levels, [point.ber if ber else point.bler for point in points], **style)
+    (line,) = axes.plot(levels, [point.ber if ber else point.bler for point in points], **style)
     if not ber:
-        axes.vlines(levels, [point.bler_interval[0] for point in points],
-                    [point.bler_interval[1] for point in points], style["color"], linewidth=1)
+        axes.vlines(
+            levels,
+            [point.bler_interval[0] for point in points],
+            [point.bler_interval[1] for point in points],
+            style["color"],
+            linewidth=1,
+        )
         clean = [point for point in curve.points if not point.block_errors]
-        axes.plot([point.level for point in clean], [point.bler_interval[1] for point in clean],
-                  linestyle="none", marker=r"$\downarrow$", markersize=9, color=style["color"])
+        axes.plot(
+            [point.level for point in clean],
+            [point.bler_interval[1] for point in clean],
+            linestyle="none",
+            marker=r"$\downarrow$",
+            markersize=9,
+            color=style["color"],
+        )
     return line
 
 
-def draw_curves(axes: Any, curves: list[Curve], sizes: list[tuple[int, int]], title: str = "",
-                ber: bool = False) -> None:
+def draw_curves(
+    axes: Any, curves: list[Curve], sizes: list[tuple[int, int]], title: str = "", ber: bool = False
+) -> None:
     """Error rates with their 95% intervals, and the finite-length limit of each (n, k)."""
     axes.set_yscale("log")
     handles = [_draw_curve(axes, curve, index, ber) for index, curve in enumerate(curves)]
     labels = [_literal(curve.label) for curve in curves]
     bottom, top = axes.get_ylim()
-    grid = np.linspace(*axes.get_xlim(), 60)
+    left, right = axes.get_xlim()
+    grid = np.linspace(left, right, 60)
     for index, (n, k) in enumerate(sizes):
         limits = [finite_length_limit(n, k, ebn0) for ebn0 in grid]
-        handles += axes.plot(grid, limits, color="black", linewidth=1, scalex=False, scaley=False,
-                             linestyle=(0, (1 + 3 * index, 2)))
+        handles += axes.plot(
+            grid,
+            limits,
+            color="black",
+            linewidth=1,
+            scalex=False,
+            scaley=False,
+            linestyle=(0, (1 + 3 * index, 2)),
+        )
         labels.append(f"({n},{k}) normal approximation")
     axes.set_ylim(bottom, min(top, 1.2))
     by_ebn0 = curves[0].points[0].ebn0 is not None
@@ -98,12 +127,23 @@ def reliabilities_figure(code: Code) -> Any:
     size = 6 if len(means) <= 128 else 3 if len(means) <= 4096 else 1
     for mask, label, color in (~chosen, "frozen", "0.6"), (chosen, "information", "C3"):
         shown = np.flatnonzero(mask & np.isfinite(means))
-        axes.plot(shown, means[shown], "o", markersize=size, markeredgewidth=0, color=color,
-                  label=label, rasterized=len(means) > 4096)
+        axes.plot(
+            shown,
+            means[shown],
+            "o",
+            markersize=size,
+            markeredgewidth=0,
+            color=color,
+            label=label,
+            rasterized=len(means) > 4096,
+        )
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(bottom=-0.01)
-    axes.set(xlabel="input position", ylabel=f"mean LLR at Eb/N0 = {code.design_ebn0:g} dB",
-             title=_title(code))
+    axes.set(
+        xlabel="input position",
+        ylabel=f"mean LLR at Eb/N0 = {code.design_ebn0:g} dB",
+        title=_title(code),
+    )
     axes.grid(True, alpha=0.25)
     axes.legend(loc="upper left")
     return figure
@@ -111,13 +151,22 @@ def reliabilities_figure(code: Code) -> Any:
 
 def _draw_stage(axes: Any, left: float, size: int, stride: int, heights: list[int]) -> list[int]:
     """Draws one column of boxes and the wires into it; returns each position's new height."""
-    boxes = [[block + offset + stride * pin for pin in range(size)]
-             for block in range(0, len(heights), size * stride) for offset in range(stride)]
+    boxes = [
+        [block + offset + stride * pin for pin in range(size)]
+        for block in range(0, len(heights), size * stride)
+        for offset in range(stride)
+    ]
     placed = list(heights)
     for index, positions in enumerate(boxes):
         top = index * size
-        axes.fill_between([left, left + 0.3], top - 0.35, top + size - 0.65, facecolor="#dbe9f6",
-                          edgecolor="black", linewidth=0.8)
+        axes.fill_between(
+            [left, left + 0.3],
+            top - 0.35,
+            top + size - 0.65,
+            facecolor="#dbe9f6",
+            edgecolor="black",
+            linewidth=0.8,
+        )
         axes.text(left + 0.15, top + (size - 1) / 2, f"$T_{size}$", ha="center", va="center")
         for pin, position in enumerate(positions):
             placed[position] = top + pin
@@ -127,27 +176,44 @@ def _draw_stage(axes: Any, left: float, size: int, stride: int, heights: list[in
 
 def _draw_wires(axes: Any, right: float, before: list[int], after: list[int]) -> None:
     for start, end in zip(before, after):
-        axes.plot([right - 0.7, right - 0.6, right - 0.1, right], [start, start, end, end],
-                  color="0.3", linewidth=0.7)
+        axes.plot(
+            [right - 0.7, right - 0.6, right - 0.1, right],
+            [start, start, end, end],
+            color="0.3",
+            linewidth=0.7,
+        )
 
 
 def tanner_figure(code: Code) -> Any:
     sizes = [len(matrix) for matrix in code.kernel_matrices]
     length = math.prod(sizes)
     if length > LONGEST_GRAPH:
-        raise ValueError(f"a Tanner graph of length {length} is unreadable; draw a code whose "
-                         f"kernels' product is at most {LONGEST_GRAPH}")
+        raise ValueError(
+            f"a Tanner graph of length {length} is unreadable; draw a code whose "
+            f"kernels' product is at most {LONGEST_GRAPH}"
+        )
     figure = new_figure(2.5 + 1.5 * len(sizes), 1.2 + 0.28 * length)
     axes = figure.subplots()
     heights = list(range(length))
     for column, size in enumerate(reversed(sizes)):
-        heights = _draw_stage(axes, column, size, math.prod(sizes[len(sizes) - column:]), heights)
+        heights = _draw_stage(axes, column, size, math.prod(sizes[len(sizes) - column :]), heights)
     _draw_wires(axes, len(sizes), heights, list(range(length)))
     for position in range(length):
-        axes.text(-0.75, position, f"$u_{{{position}}}$", ha="right", va="center",
-                  color="C3" if position in code.info_set else "0.55")
-        axes.text(len(sizes) + 0.05, position, f"$x_{{{position}}}$", va="center",
-                  color="black" if position in code.sent_positions else "0.55")
+        axes.text(
+            -0.75,
+            position,
+            f"$u_{{{position}}}$",
+            ha="right",
+            va="center",
+            color="C3" if position in code.info_set else "0.55",
+        )
+        axes.text(
+            len(sizes) + 0.05,
+            position,
+            f"$x_{{{position}}}$",
+            va="center",
+            color="black" if position in code.sent_positions else "0.55",
+        )
     axes.set(xlim=(-1.1, len(sizes) + 0.4), ylim=(length - 0.3, -0.7))
     axes.set_title(f"{_title(code)}\nred: information; grey: frozen or not sent", fontsize=10)
     axes.axis("off")

@@ -12,11 +12,42 @@ from ._simulation import ErrorRates
 from ._text import Path, blame, read_text
 
 VERSION = 1
-MEASURED = ("ebn0_db", "frames", "block_errors", "bler", "ber", "bler_low", "bler_high",
-            "undetected_errors", "bit_errors", "probability", "seconds")
-DESCRIBING = ("n", "k", "kernels", "crc", "rate_matching", "bit_reversed", "design", "design_ebn0",
-              "psi", "estimator", "design_frames", "design_seed", "info_mask", "fingerprint",
-              "channel", "list_size", "adaptive", "arithmetic", "approximate_t5", "seed", "version")
+MEASURED = (
+    "ebn0_db",
+    "frames",
+    "block_errors",
+    "bler",
+    "ber",
+    "bler_low",
+    "bler_high",
+    "undetected_errors",
+    "bit_errors",
+    "probability",
+    "seconds",
+)
+DESCRIBING = (
+    "n",
+    "k",
+    "kernels",
+    "crc",
+    "rate_matching",
+    "bit_reversed",
+    "design",
+    "design_ebn0",
+    "psi",
+    "estimator",
+    "design_frames",
+    "design_seed",
+    "info_mask",
+    "fingerprint",
+    "channel",
+    "list_size",
+    "adaptive",
+    "arithmetic",
+    "approximate_t5",
+    "seed",
+    "version",
+)
 COLUMNS = MEASURED + DESCRIBING
 # Points that agree in these belong to one curve, and with the seed to one run.
 IDENTIFYING = ("fingerprint", "channel", "list_size", "adaptive", "arithmetic", "approximate_t5")
@@ -36,20 +67,36 @@ def _cell(value: Any) -> str:
 
 def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
     """The DESCRIBING cells. Hex has a prefix, lest a spreadsheet take it for a number."""
-    own = {"kernels": kernels_text(code, "x"), "crc": crc_text(code), "version": VERSION,
-           "fingerprint": "0x" + code.fingerprint, "info_mask": None}
+    own = {
+        "kernels": kernels_text(code, "x"),
+        "crc": crc_text(code),
+        "version": VERSION,
+        "fingerprint": "0x" + code.fingerprint,
+        "info_mask": None,
+    }
     if code.design == "auto":  # explicit, so no design reproduces it
         own.update(design="explicit", info_mask=hex(sum(1 << int(row) for row in code.info_set)))
     known = {**settings, **own}
-    return {name: _cell(known[name] if name in known else getattr(code, name))
-            for name in DESCRIBING}
+    return {
+        name: _cell(known[name] if name in known else getattr(code, name)) for name in DESCRIBING
+    }
 
 
 def make_row(rates: ErrorRates, description: dict[str, str]) -> Row:
     low, high = rates.bler_interval
-    values = (rates.ebn0, rates.frames, rates.block_errors, f"{rates.bler:.6e}", f"{rates.ber:.6e}",
-              f"{low:.3e}", f"{high:.3e}", rates.undetected_errors, rates.bit_errors,
-              rates.probability, f"{rates.seconds:.3f}")
+    values = (
+        rates.ebn0,
+        rates.frames,
+        rates.block_errors,
+        f"{rates.bler:.6e}",
+        f"{rates.ber:.6e}",
+        f"{low:.3e}",
+        f"{high:.3e}",
+        rates.undetected_errors,
+        rates.bit_errors,
+        rates.probability,
+        f"{rates.seconds:.3f}",
+    )
     return Row(rates, {**dict(zip(MEASURED, map(_cell, values))), **description})
 
 
@@ -70,15 +117,19 @@ def _number(name: str, text: str) -> Optional[float]:
     except ValueError:
         value = math.nan
     if value is not None and not math.isfinite(value):
-        raise ValueError(f"{name} is '{text}', which is not a number; a spreadsheet may have "
-                         "turned it into a date or text")
+        raise ValueError(
+            f"{name} is '{text}', which is not a number; a spreadsheet may have "
+            "turned it into a date or text"
+        )
     return value
 
 
 def _count(name: str, text: str) -> int:
     """A whole number, perhaps with its digits in groups."""
     plain = re.sub(r"[\s'\u2019_]", "", text)
-    if grouped := re.fullmatch(r"([1-9]\d{0,2}([.,])\d{2,3}(?:\2\d{2,3})*(?<=\d{3}))([.,]0+)?", plain):
+    if grouped := re.fullmatch(
+        r"([1-9]\d{0,2}([.,])\d{2,3}(?:\2\d{2,3})*(?<=\d{3}))([.,]0+)?", plain
+    ):
         plain = re.sub("[.,]", "", grouped[1])
     value = _number(name, plain)
     if value is None or value < 0 or value % 1 or value >= 2**63:
@@ -94,27 +145,36 @@ def _check_against_bler(rates: ErrorRates, text: str) -> None:
     digits = re.search(r"[.,](\d*)", text)
     rounding = 0.0 if "e" in text.lower() else 10.0 ** -len(digits[1] if digits else "")
     if bler is not None and abs(bler - rates.bler) > rounding + 0.1 * rates.bler:
-        raise ValueError(f"bler is {text}, but {rates.block_errors} block_errors in {rates.frames} "
-                         "frames disagree; save the counts as plain whole numbers")
+        raise ValueError(
+            f"bler is {text}, but {rates.block_errors} block_errors in {rates.frames} "
+            "frames disagree; save the counts as plain whole numbers"
+        )
 
 
 def _parse_row(cells: dict[str, str]) -> Row:
     if cells.get("version") and _count("version", cells["version"]) > VERSION:
         raise ValueError(f"its version is {cells['version']}; upgrade mkpolar to read it")
-    counts = {name: _count(name, cells.get(name) or "0") for name in
-              ("k", "frames", "block_errors", "undetected_errors", "bit_errors")}
+    counts = {
+        name: _count(name, cells.get(name) or "0")
+        for name in ("k", "frames", "block_errors", "undetected_errors", "bit_errors")
+    }
     for name in ("n", "k", "list_size"):
         if cells.get(name):
             cells[name] = str(_count(name, cells[name]))
     seconds = re.sub(r"[.,\s'](?=\d{3}[.,])", "", cells.get("seconds", ""))
-    rates = ErrorRates(ebn0=_number("ebn0_db", cells["ebn0_db"]),
-                       probability=_number("probability", cells.get("probability", "")),
-                       seconds=_number("seconds", seconds) or 0.0, **counts)
+    rates = ErrorRates(
+        ebn0=_number("ebn0_db", cells["ebn0_db"]),
+        probability=_number("probability", cells.get("probability", "")),
+        seconds=_number("seconds", seconds) or 0.0,
+        **counts,
+    )
     if rates.ebn0 is None and rates.probability is None:
         raise ValueError("ebn0_db is empty")
     if rates.ebn0 is not None and abs(rates.ebn0) > 50:
-        raise ValueError(f"ebn0_db is {cells['ebn0_db']}, outside -50 to 50; a spreadsheet may "
-                         "have misread its decimal point")
+        raise ValueError(
+            f"ebn0_db is {cells['ebn0_db']}, outside -50 to 50; a spreadsheet may "
+            "have misread its decimal point"
+        )
     if not cells["block_errors"]:
         raise ValueError("block_errors is empty")
     _check_against_bler(rates, cells.get("bler", ""))
@@ -139,23 +199,27 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
                 if repeated := [name for name in COLUMNS if names.count(name) > 1]:
                     raise ValueError(f"it has two columns named {repeated[0]}; keep one")
                 return number, delimiter, names
-    raise ValueError("it has no header with the columns ebn0_db, frames and block_errors; "
-                     "use a file from mkpolar sim")
+    raise ValueError(
+        "it has no header with the columns ebn0_db, frames and block_errors; "
+        "use a file from mkpolar sim"
+    )
 
 
 def _read_rows(lines: list[str]) -> list[Row]:
     first, delimiter, names = _find_header(lines)
     width = max(index for index, name in enumerate(names) if name) + 1
-    reader = csv.reader(lines[first + 1:], delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    reader = csv.reader(lines[first + 1 :], delimiter=delimiter, skipinitialspace=delimiter != "\t")
     rows = []
     try:
         for record in reader:
             cells = [_tidy(cell) for cell in record]
             if not any(cells) or cells[0].startswith("#") or list(map(_name, cells)) == names:
                 continue
-            if len(cells) < width or any(cells[len(names):]):
-                raise ValueError(f"it has {len(cells)} cells and the header {width}; the file is "
-                                 "truncated, or has a note or an unquoted decimal comma there")
+            if len(cells) < width or any(cells[len(names) :]):
+                raise ValueError(
+                    f"it has {len(cells)} cells and the header {width}; the file is "
+                    "truncated, or has a note or an unquoted decimal comma there"
+                )
             rows.append(_parse_row(dict(zip(names, cells))))
     except (ValueError, csv.Error) as error:
         raise ValueError(f"line {first + 1 + reader.line_num}: {error}") from None

@@ -22,6 +22,7 @@ Counts = tuple[int, int, int, int]
 @dataclass(frozen=True)
 class ErrorRates:
     """One simulated point. probability is set on the "bec" and "bsc" channels."""
+
     ebn0: Optional[float]
     probability: Optional[float]
     k: int
@@ -54,6 +55,7 @@ class ErrorRates:
 @dataclass(frozen=True)
 class TuneResult:
     """The best code found, its errors on fresh noise, and how many codes were tried."""
+
     code: Code
     rates: ErrorRates
     tried: int
@@ -78,16 +80,30 @@ def _sum_over(comm: Any) -> Callable[[memoryview], None]:
     def add_up(values: memoryview) -> None:
         array = np.asarray(values)
         comm.Allreduce(array.copy(), array)
+
     return add_up
 
 
-def simulate(code: Code, ebn0: Optional[float] = None, *, channel: str = "awgn",
-             probability: Optional[float] = None, errors: Optional[int] = None,
-             frames: Optional[int] = None, seconds: Optional[float] = None, seed: int = 0,
-             threads: Optional[int] = None, list_size: int = 8, adaptive: bool = False,
-             arithmetic: str = "fixed", isa: Optional[str] = None, approximate_t5: bool = False,
-             resume: Optional[ErrorRates] = None, comm: Any = None,
-             progress: Optional[Callable[[ErrorRates], None]] = None) -> ErrorRates:
+def simulate(
+    code: Code,
+    ebn0: Optional[float] = None,
+    *,
+    channel: str = "awgn",
+    probability: Optional[float] = None,
+    errors: Optional[int] = None,
+    frames: Optional[int] = None,
+    seconds: Optional[float] = None,
+    seed: int = 0,
+    threads: Optional[int] = None,
+    list_size: int = 8,
+    adaptive: bool = False,
+    arithmetic: str = "fixed",
+    isa: Optional[str] = None,
+    approximate_t5: bool = False,
+    resume: Optional[ErrorRates] = None,
+    comm: Any = None,
+    progress: Optional[Callable[[ErrorRates], None]] = None
+) -> ErrorRates:
     """Measures one point, with random payloads and BPSK.
 
     channel      "awgn", "rayleigh", "bec" or "bsc"; the last two take a probability or an ebn0
@@ -118,22 +134,49 @@ def simulate(code: Code, ebn0: Optional[float] = None, *, channel: str = "awgn",
         return ErrorRates(level, shown, code.k, *counts, time.monotonic() - start)
 
     options = native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
-    return rates(_native.simulate(code, options, {
-        "channel": channel_number, "ebn0": level, "probability": given,
-        "seed": check.integer("seed", seed, 0, 2**64 - 1),
-        "errors": _limit("errors", errors), "frames": _limit("frames", frames),
-        "seconds": 0 if seconds is None else seconds - before.seconds,
-        "threads": _limit("threads", threads, 1024),
-        "rank": comm.rank if comm else 0, "ranks": comm.size if comm else 1, "sum": _sum_over(comm),
-        "progress": lambda counts: progress(rates(counts)) if progress else None,
-        "counts": (before.frames, before.block_errors, before.undetected_errors, before.bit_errors),
-    }))
+    return rates(
+        _native.simulate(
+            code,
+            options,
+            {
+                "channel": channel_number,
+                "ebn0": level,
+                "probability": given,
+                "seed": check.integer("seed", seed, 0, 2**64 - 1),
+                "errors": _limit("errors", errors),
+                "frames": _limit("frames", frames),
+                "seconds": 0 if seconds is None else seconds - before.seconds,
+                "threads": _limit("threads", threads, 1024),
+                "rank": comm.rank if comm else 0,
+                "ranks": comm.size if comm else 1,
+                "sum": _sum_over(comm),
+                "progress": lambda counts: progress(rates(counts)) if progress else None,
+                "counts": (
+                    before.frames,
+                    before.block_errors,
+                    before.undetected_errors,
+                    before.bit_errors,
+                ),
+            },
+        )
+    )
 
 
-def tune(n: int, k: int, ebn0: float, *, seconds: float = 60, crcs: Any = (None,),
-         exact_length: bool = False, channel: str = "awgn", seed: int = 0,
-         threads: Optional[int] = None, list_size: int = 8, approximate_t5: bool = False,
-         progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None) -> TuneResult:
+def tune(
+    n: int,
+    k: int,
+    ebn0: float,
+    *,
+    seconds: float = 60,
+    crcs: Any = (None,),
+    exact_length: bool = False,
+    channel: str = "awgn",
+    seed: int = 0,
+    threads: Optional[int] = None,
+    list_size: int = 8,
+    approximate_t5: bool = False,
+    progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None
+) -> TuneResult:
     """Searches kernels, order, psi, design Eb/N0, CRC and rate matching for the lowest BLER.
 
     crcs          the CRCs to choose from, where None is no CRC
@@ -150,8 +193,9 @@ def tune(n: int, k: int, ebn0: float, *, seconds: float = 60, crcs: Any = (None,
     tried = 0
 
     def rates(counts: Counts) -> ErrorRates:
-        return ErrorRates(level, _probability(channel_number, n, k, level), k, *counts,
-                          time.monotonic() - start)
+        return ErrorRates(
+            level, _probability(channel_number, n, k, level), k, *counts, time.monotonic() - start
+        )
 
     def report(count: int, best: Counts) -> bool:
         nonlocal tried
@@ -159,18 +203,30 @@ def tune(n: int, k: int, ebn0: float, *, seconds: float = 60, crcs: Any = (None,
         return progress is None or progress(count, rates(best)) is not False
 
     options = native_options(list_size, False, "fixed", None, approximate_t5)
-    settings, counts = _native.tune(options, {
-        "n": n, "k": k, "ebn0": level, "seconds": _seconds(seconds), "channel": channel_number,
-        "crcs": [check.crc(crc) for crc in
-                 check.items("crcs", crcs, "use a list such as [None, 'CRC8']")],
-        "exact_length": check.flag("exact_length", exact_length), "progress": report,
-        "seed": check.integer("seed", seed, 0, 2**64 - 1),
-        "threads": _limit("threads", threads, 1024)})
+    settings, counts = _native.tune(
+        options,
+        {
+            "n": n,
+            "k": k,
+            "ebn0": level,
+            "seconds": _seconds(seconds),
+            "channel": channel_number,
+            "crcs": [
+                check.crc(crc)
+                for crc in check.items("crcs", crcs, "use a list such as [None, 'CRC8']")
+            ],
+            "exact_length": check.flag("exact_length", exact_length),
+            "progress": report,
+            "seed": check.integer("seed", seed, 0, 2**64 - 1),
+            "threads": _limit("threads", threads, 1024),
+        },
+    )
     return TuneResult(rebuild(settings), rates(counts), tried)
 
 
 def finite_length_limit(n: int, k: int, ebn0: float) -> float:
     """The normal approximation to the least BLER of any (n, k) code, with BPSK over AWGN."""
     n = check.integer("n", n, 2, check.MAX_LENGTH)
-    return float(_native.finite_length_limit(n, check.integer("k", k, 1, n),
-                                             check.real("ebn0", ebn0)))
+    return float(
+        _native.finite_length_limit(n, check.integer("k", k, 1, n), check.real("ebn0", ebn0))
+    )

@@ -4,7 +4,7 @@ import hashlib
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, Optional
+from typing import IO, Optional
 
 from ._text import replacing
 
@@ -29,7 +29,7 @@ class Transfer:
         return min(self.piece_size, self.size - number * self.piece_size)
 
 
-def survey(file: BinaryIO, piece_size: int) -> Transfer:
+def survey(file: IO[bytes], piece_size: int) -> Transfer:
     digest = hashlib.sha256()
     file.seek(0)
     while block := file.read(1 << 20):
@@ -40,12 +40,14 @@ def survey(file: BinaryIO, piece_size: int) -> Transfer:
     return transfer
 
 
-def packets(file: BinaryIO, transfer: Transfer, repeat: int) -> Iterator[bytes]:
+def packets(file: IO[bytes], transfer: Transfer, repeat: int) -> Iterator[bytes]:
     for _ in range(repeat):
         file.seek(0)
         for number in range(transfer.pieces):
-            yield (HEADER.pack(MAGIC, transfer.digest, transfer.size, transfer.piece_size, number)
-                   + file.read(transfer.piece_length(number)))
+            yield (
+                HEADER.pack(MAGIC, transfer.digest, transfer.size, transfer.piece_size, number)
+                + file.read(transfer.piece_length(number))
+            )
 
 
 def _parse(packet: bytes) -> Optional[tuple[Transfer, int]]:
@@ -54,8 +56,12 @@ def _parse(packet: bytes) -> Optional[tuple[Transfer, int]]:
         return None
     magic, digest, size, piece_size, number = HEADER.unpack_from(packet)
     transfer = Transfer(digest, size, piece_size)
-    fits = (magic == MAGIC and piece_size > 0 and number < transfer.pieces
-            and len(packet) - HEADER.size == transfer.piece_length(number))
+    fits = (
+        magic == MAGIC
+        and piece_size > 0
+        and number < transfer.pieces
+        and len(packet) - HEADER.size == transfer.piece_length(number)
+    )
     return (transfer, number) if fits else None
 
 
@@ -69,15 +75,17 @@ class Collector:
     It stores only what arrived, whatever size a packet claims, and never sees a file name.
     """
 
-    def __init__(self, journal: BinaryIO) -> None:
+    def __init__(self, journal: IO[bytes]) -> None:
         self._journal = journal
         self._offsets: dict[Transfer, dict[int, int]] = {}
         self._latest: Optional[Transfer] = None
         self.complete: Optional[Transfer] = None
         journal.seek(0)
         if not JOURNAL_MAGIC.startswith(journal.read(len(JOURNAL_MAGIC))):
-            raise ValueError(f"{journal.name} is in the way and is not a partial file of this "
-                             "version of mkpolar; move it, or choose another output")
+            raise ValueError(
+                f"{journal.name} is in the way and is not a partial file of this "
+                "version of mkpolar; move it, or choose another output"
+            )
         journal.seek(0)
         journal.write(JOURNAL_MAGIC)
         self._end = journal.tell()
@@ -137,18 +145,22 @@ class Collector:
         held = sorted(self._offsets[transfer])
         if not held:
             return "every piece arrived, but the whole failed its SHA-256 check"
-        gaps = [(before + 1, after) for before, after in zip([-1, *held], [*held, transfer.pieces])
-                if after > before + 1]
-        ranges = [f"{first * transfer.piece_size}-{min(end * transfer.piece_size, transfer.size) - 1}"
-                  for first, end in gaps[:8]]
+        gaps = [
+            (before + 1, after)
+            for before, after in zip([-1, *held], [*held, transfer.pieces])
+            if after > before + 1
+        ]
+        ranges = [
+            f"{first * transfer.piece_size}-{min(end * transfer.piece_size, transfer.size) - 1}"
+            for first, end in gaps[:8]
+        ]
         more = f" and {len(gaps) - 8} more gaps" if len(gaps) > 8 else ""
-        return (f"{transfer.pieces - len(held)} of {transfer.pieces} packets are missing: "
-                f"bytes {', '.join(ranges)}{more}")
+        return (
+            f"{transfer.pieces - len(held)} of {transfer.pieces} packets are missing: "
+            f"bytes {', '.join(ranges)}{more}"
+        )
 
     def write_file(self, path: str) -> None:
         assert self.complete is not None
         with replacing(path) as file:
             file.writelines(self._pieces(self.complete))
-
-
-

@@ -45,8 +45,8 @@ static void set_design(struct plan *plan, int psi, double ebn0) {
     settings->design_ebn0 = ebn0;
 }
 
-// A list of 8 fails when the path is lost, at about the cube of SC's error rate, or when another
-// codeword is likelier and passes the CRC. Infinite where the plan has no code.
+// A list of 8 fails when the path is lost, at a rate fitted to SC's, or when another codeword is
+// likelier and passes the CRC. Infinite where the plan has no code.
 static double forecast_list(struct contest *contest, const struct forecaster *forecaster,
                             const struct plan *plan) {
     const mkp_status status = design_info_set(plan, contest->is_info, NULL);
@@ -54,7 +54,7 @@ static double forecast_list(struct contest *contest, const struct forecaster *fo
     if (status != MKP_OK)
         return INFINITY;
     const double sc = forecast_sc(forecaster, contest->is_info);
-    return sc * sc * sc +
+    return sc * sc * (sc + 0.1) +
            forecast_ml(forecaster, contest->is_info) / (double)(1ULL << plan->settings.crc.width);
 }
 

@@ -9,7 +9,8 @@
 #include <string.h>
 
 static bool isa_runs(enum isa isa) {
-#if defined(__x86_64__)
+#if defined(PORTABLE_ONLY)
+#elif defined(__x86_64__)
     if (isa == ISA_AVX512)
         return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
                __builtin_cpu_supports("avx512dq");

@@ -11,7 +11,9 @@ enum isa { ISA_AVX512, ISA_AVX2, ISA_SSE41, ISA_NEON, ISA_PORTABLE, ISA_COUNT };
 #define JOIN(a, b) JOIN_EXPANDED(a, b)
 
 // X(NAME) for each set that this build holds, as cmake/Variants.cmake compiles them.
-#if defined(__x86_64__)
+#if defined(PORTABLE_ONLY)
+#define EACH_ISA(X) X(PORTABLE)
+#elif defined(__x86_64__)
 #define EACH_ISA(X) X(AVX512) X(AVX2) X(SSE41) X(PORTABLE)
 #elif defined(__aarch64__)
 #define EACH_ISA(X) X(NEON) X(PORTABLE)

@@ -73,27 +73,37 @@ def take_turns(cases: list[Case], seconds: float) -> None:
                 case.run_pass()
 
 
-def decoder_case(setup: Setup, list_size: int, many: bool, dtype: str = "float32",
-                 adaptive: bool = False) -> Case:
+def decoder_case(
+    setup: Setup, list_size: int, many: bool, dtype: str = "float32", adaptive: bool = False
+) -> Case:
     bits, soft = noisy_frames(setup.code, setup.ebn0)
     inputs = soft if dtype == "float32" else np.clip(np.rint(24 * soft), -127, 127).astype(dtype)
     kind = "SC" if list_size == 1 else f"L = {list_size}"
-    name = ((f"adaptive to {kind}, CRC{(setup.code.crc or [0])[0]}" if adaptive else kind)
-            + (", many frames" if many else ", a frame a call")
-            + ("" if dtype == "float32" else f", {dtype}"))
+    name = (
+        (f"adaptive to {kind}, CRC{(setup.code.crc or [0])[0]}" if adaptive else kind)
+        + (", many frames" if many else ", a frame a call")
+        + ("" if dtype == "float32" else f", {dtype}")
+    )
     decoder = Decoder(setup.code, list_size, adaptive, isa=setup.isa)
     return Case(name, decoder._native, inputs, bits, setup.code.k, many)
 
 
 def _own_cases(setup: Setup) -> list[Case]:
     code, size = setup.code, setup.list_size
-    own = [decoder_case(setup, size, False), decoder_case(setup, size, True),
-           decoder_case(setup, 32, False), decoder_case(setup, 1, False),
-           decoder_case(setup, 1, True, "int16"), decoder_case(setup, 1, True, "int8")]
+    own = [
+        decoder_case(setup, size, False),
+        decoder_case(setup, size, True),
+        decoder_case(setup, 32, False),
+        decoder_case(setup, 1, False),
+        decoder_case(setup, 1, True, "int16"),
+        decoder_case(setup, 1, True, "int8"),
+    ]
     if code.crc:
         own.append(decoder_case(setup, size, True, adaptive=True))
     elif code.n - code.k >= 32 and not code.rate_matching:
-        checked = Code(code.n, code.k, code.kernels, code.design, code.design_ebn0, code.psi, "CRC16")
+        checked = Code(
+            code.n, code.k, code.kernels, code.design, code.design_ebn0, code.psi, "CRC16"
+        )
         own.append(decoder_case(replace(setup, code=checked), size, True, adaptive=True))
     bits = own[0].expected
     return own + [Case("encoder", code, bits, code.encode(bits), code.k)]
@@ -102,8 +112,13 @@ def _own_cases(setup: Setup) -> list[Case]:
 def _stock_cases(setup: Setup) -> list[Case]:
     """List decoder, SC decoder and encoder on the same frames, if GNU Radio has this code."""
     code = setup.code
-    if (set(map(str, code.kernels)) != {"2"} or code.rate_matching or code.crc or code.k == code.n
-            or not 32 <= code.n <= LONGEST_STOCK):
+    if (
+        set(map(str, code.kernels)) != {"2"}
+        or code.rate_matching
+        or code.crc
+        or code.k == code.n
+        or not 32 <= code.n <= LONGEST_STOCK
+    ):
         return []
     twin = Code(code.n, code.k, code.kernels, info_set=code.info_set, bit_reversed=True)
     bits, soft = noisy_frames(code, setup.ebn0)
@@ -111,10 +126,17 @@ def _stock_cases(setup: Setup) -> list[Case]:
     frozen = np.setdiff1d(np.arange(code.n), code.info_set).tolist()
     shape = (code.n, code.k, frozen, [0] * len(frozen))
     size = max(2, setup.list_size)
-    return [Case(f"GNU Radio L = {size}", fec.polar_decoder_sc_list.make(size, *shape),
-                 soft[:STOCK_LIST_FRAMES], bits[:STOCK_LIST_FRAMES], code.k),
-            Case("GNU Radio SC", fec.polar_decoder_sc.make(*shape), soft, bits, code.k),
-            Case("GNU Radio encoder", fec.polar_encoder.make(*shape), bits, twin.encode(bits), code.k)]
+    return [
+        Case(
+            f"GNU Radio L = {size}",
+            fec.polar_decoder_sc_list.make(size, *shape),
+            soft[:STOCK_LIST_FRAMES],
+            bits[:STOCK_LIST_FRAMES],
+            code.k,
+        ),
+        Case("GNU Radio SC", fec.polar_decoder_sc.make(*shape), soft, bits, code.k),
+        Case("GNU Radio encoder", fec.polar_encoder.make(*shape), bits, twin.encode(bits), code.k),
+    ]
 
 
 def cases(setup: Setup) -> Table:
@@ -126,10 +148,18 @@ def cases(setup: Setup) -> Table:
     rows = [["case", "Mb/s", "x GNU Radio", "median us", "99th pct us", "block errors"]]
     for case in own + stock:
         median, late = 1e6 * np.percentile(np.concatenate(case.passes), [50, 99])
-        rows.append([case.name, f"{case.speed:.{2 if case.speed < 10 else 0}f}",
-                     f"{case.speed / case.baseline.speed:.{1 if case is own[-1] else 0}f}"
-                     if case.baseline else "",
-                     f"{median:.1f}", f"{late:.1f}", f"{case.errors}/{len(case.inputs)}"])
+        rows.append(
+            [
+                case.name,
+                f"{case.speed:.{2 if case.speed < 10 else 0}f}",
+                f"{case.speed / case.baseline.speed:.{1 if case is own[-1] else 0}f}"
+                if case.baseline
+                else "",
+                f"{median:.1f}",
+                f"{late:.1f}",
+                f"{case.errors}/{len(case.inputs)}",
+            ]
+        )
     return f"One core. Latency is a call's; many frames are {len(own[1].inputs)}.", rows
 
 
@@ -145,17 +175,29 @@ def lengths(setup: Setup) -> Table:
     take_turns([case for column in columns for case in column], 3 * setup.seconds)
     rows = [["case", *(f"N = {n}" for n in sizes)]]
     for first, *others in zip(*columns):
-        rows.append([first.name, f"{first.speed:.0f}",
-                     *(f"{case.speed:.0f} ({case.speed / first.speed:.0%})" for case in others)])
-    rows.append([f"block errors, L = {setup.list_size}",
-                 *(f"{column[0].errors}/{len(column[0].inputs)}" for column in columns)])
+        rows.append(
+            [
+                first.name,
+                f"{first.speed:.0f}",
+                *(f"{case.speed:.0f} ({case.speed / first.speed:.0%})" for case in others),
+            ]
+        )
+    rows.append(
+        [
+            f"block errors, L = {setup.list_size}",
+            *(f"{column[0].errors}/{len(column[0].inputs)}" for column in columns),
+        ]
+    )
     return "Mb/s at rate 1/2, and as a share of N = 1024.", rows
 
 
 def growth(setup: Setup) -> Table:
     short, long = 1944, 19440
-    pairs = [[decoder_case(_exact_length(setup, n), size, many) for n in (short, long)]
-             for size in (setup.list_size, 1) for many in (False, True)]
+    pairs = [
+        [decoder_case(_exact_length(setup, n), size, many) for n in (short, long)]
+        for size in (setup.list_size, 1)
+        for many in (False, True)
+    ]
     take_turns([case for pair in pairs for case in pair], setup.seconds)
     rows = [["case", f"N = {short} Mb/s", f"N = {long} Mb/s", "time growth / N log N"]]
     for first, second in pairs:

@@ -31,6 +31,8 @@ def _slowest(lengths: tuple[int, ...], settings: dict[str, Any]) -> str:
 
 def times(_: Setup) -> Table:
     rows = [["design", "up to 2048", "near the limit"]]
-    rows += [[name, _slowest(SHORT, settings), _slowest(LONG, settings)]
-             for name, settings in DESIGNS.items()]
+    rows += [
+        [name, _slowest(SHORT, settings), _slowest(LONG, settings)]
+        for name, settings in DESIGNS.items()
+    ]
     return f"Seconds to design a code of rate 1/2: the slowest of n = {SHORT + LONG}.", rows

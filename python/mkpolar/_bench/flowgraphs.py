@@ -39,38 +39,55 @@ def _rate(chain: list[Any], counter: Callable[[], int], seconds: float) -> float
         return (counter() - before) / (time.monotonic() - start)
 
 
-def _against_library(setup: Setup, name: str, speed_on: Callable[[int, float], float]) -> list[list[str]]:
+def _against_library(
+    setup: Setup, name: str, speed_on: Callable[[int, float], float]
+) -> list[list[str]]:
     library = decoder_case(setup, setup.list_size, True)
     one = two = 0.0
     for _ in range(TURNS):
         take_turns([library], 0.1 * setup.seconds / TURNS)
         one = max(one, speed_on(1, 0.45 * setup.seconds / TURNS))
         two = max(two, speed_on(2, 0.45 * setup.seconds / TURNS))
-    return [["case", "Mb/s", ""], [f"library, {library.name}", f"{library.speed:.0f}", ""],
-            [f"{name}, one thread", f"{one:.0f}", f"{one / library.speed:.0%} of the library"],
-            [f"{name}, two threads", f"{two:.0f}", f"{two / max(one, 1e-9):.2f} x one thread"]]
+    return [
+        ["case", "Mb/s", ""],
+        [f"library, {library.name}", f"{library.speed:.0f}", ""],
+        [f"{name}, one thread", f"{one:.0f}", f"{one / library.speed:.0%} of the library"],
+        [f"{name}, two threads", f"{two:.0f}", f"{two / max(one, 1e-9):.2f} x one thread"],
+    ]
 
 
 def stream(setup: Setup) -> Table:
     soft = decoder_case(setup, setup.list_size, True).inputs
 
     def speed_on(threads: int, seconds: float) -> float:
-        decoder = _native.stream_decoder(setup.code, setup.list_size, isa=setup.isa, threads=threads)
+        decoder = _native.stream_decoder(
+            setup.code, setup.list_size, isa=setup.isa, threads=threads
+        )
         with _endless_source(soft) as source:
             chain = [source, decoder, blocks.null_sink(1)]
             return 1e-6 * setup.code.k * _rate(chain, decoder.frames, seconds)
 
-    return "In a flowgraph, from a file source.", _against_library(setup, "stream decoder", speed_on)
+    return "In a flowgraph, from a file source.", _against_library(
+        setup, "stream decoder", speed_on
+    )
 
 
 def simulation(setup: Setup) -> Table:
     def speed_on(threads: int, seconds: float) -> float:
-        rates = simulate(setup.code, setup.ebn0, seconds=seconds, threads=threads,
-                         list_size=setup.list_size, isa=setup.isa)
+        rates = simulate(
+            setup.code,
+            setup.ebn0,
+            seconds=seconds,
+            threads=threads,
+            list_size=setup.list_size,
+            isa=setup.isa,
+        )
         return 1e-6 * setup.code.k * rates.frames / rates.seconds
 
-    return ("Simulation: payload, encoder, noise, decoder and counting.",
-            _against_library(setup, "simulator", speed_on))
+    return (
+        "Simulation: payload, encoder, noise, decoder and counting.",
+        _against_library(setup, "simulator", speed_on),
+    )
 
 
 def _bursts(code: Code, modulation: str, size: int, esn0: float) -> NDArray[np.complex64]:
@@ -89,14 +106,19 @@ def _bursts(code: Code, modulation: str, size: int, esn0: float) -> NDArray[np.c
 
 def receiver(setup: Setup) -> Table:
     code = Code(1944, 972)
-    loads = {"noise": _bursts(code, "qpsk", 20, -50),
-             "BPSK, 1500 bytes, Es/N0 1 dB": _bursts(code, "bpsk", 1500, 1),
-             "QPSK, 1500 bytes, Es/N0 4 dB": _bursts(code, "qpsk", 1500, 4),
-             "QPSK, 20 bytes, Es/N0 4 dB": _bursts(code, "qpsk", 20, 4)}
+    loads = {
+        "noise": _bursts(code, "qpsk", 20, -50),
+        "BPSK, 1500 bytes, Es/N0 1 dB": _bursts(code, "bpsk", 1500, 1),
+        "QPSK, 1500 bytes, Es/N0 4 dB": _bursts(code, "qpsk", 1500, 4),
+        "QPSK, 20 bytes, Es/N0 4 dB": _bursts(code, "qpsk", 20, 4),
+    }
     rows = [["input", "Msample/s", "good packets", "damaged"]]
     for name, samples in loads.items():
         block = _native.burst_receiver(code, setup.list_size, isa=setup.isa)
         with _endless_source(samples) as source:
             rate = _rate([source, block], partial(block.nitems_read, 0), setup.seconds / len(loads))
             rows.append([name, f"{1e-6 * rate:.1f}", str(block.received()), str(block.damaged())])
-    return "The burst receiver: (1944,972), 4 samples a symbol, bursts back to back; mean rate.", rows
+    return (
+        "The burst receiver: (1944,972), 4 samples a symbol, bursts back to back; mean rate.",
+        rows,
+    )

@@ -7,18 +7,27 @@ import signal
 import sys
 from typing import Any, NoReturn, Optional
 
-from .. import __version__
+from .. import _native
 from . import bench, design, loopback, plot, rx, sim, tune, tx
 
-COMMANDS = {"design": design, "sim": sim, "tune": tune, "plot": plot, "bench": bench,
-            "loopback": loopback, "tx": tx, "rx": rx}
+COMMANDS = {
+    "design": design,
+    "sim": sim,
+    "tune": tune,
+    "plot": plot,
+    "bench": bench,
+    "loopback": loopback,
+    "tx": tx,
+    "rx": rx,
+}
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # Abbreviations would stop working whenever a flag is added.
-        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter,
-                         **settings)
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --ebn0 -1:1:3 is a value
 
     def error(self, message: str) -> NoReturn:
@@ -26,15 +35,23 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="mkpolar", description="Multi-kernel polar codes for GNU Radio.",
-                     epilog="example:\n  mkpolar sim -n 144 -k 72 --ebn0 1:0.5:4 -o curve.csv")
-    parser.add_argument("--version", action="version", version=f"mkpolar {__version__}")
+    parser = _Parser(
+        prog="mkpolar",
+        description="Multi-kernel polar codes for GNU Radio.",
+        epilog="example:\n  mkpolar sim -n 144 -k 72 --ebn0 1:0.5:4 -o curve.csv",
+    )
+    parser.add_argument("--version", action="version", version=f"mkpolar {_native.version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in COMMANDS.items():
         description = module.__doc__ or ""
-        module.add_arguments(commands.add_parser(
-            name, help=description.splitlines()[0], description=description,
-            epilog="examples:" + module.EXAMPLES.replace("\n", "\n  ")))
+        module.add_arguments(
+            commands.add_parser(
+                name,
+                help=description.splitlines()[0],
+                description=description,
+                epilog="examples:" + module.EXAMPLES.replace("\n", "\n  "),
+            )
+        )
     return parser
 
 

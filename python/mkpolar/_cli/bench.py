@@ -24,15 +24,24 @@ SUITES = ("codec", "lengths", "growth", "flowgraph", "sim", "receiver", "design"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--suite", choices=(*SUITES, "all"), action="append",
-                        help="what to measure; may be repeated; default: codec, flowgraph and "
-                             "receiver")
-    parser.add_argument("--ebn0", type=common.DECIBELS, default=2.5, metavar="DB",
-                        help="default: 2.5")
+    parser.add_argument(
+        "--suite",
+        choices=(*SUITES, "all"),
+        action="append",
+        help="what to measure; may be repeated; default: codec, flowgraph and " "receiver",
+    )
+    parser.add_argument(
+        "--ebn0", type=common.DECIBELS, default=2.5, metavar="DB", help="default: 2.5"
+    )
     parser.add_argument("--list-size", type=int, default=8, metavar="L", help="default: 8")
     parser.add_argument("--isa", help="instruction set; default: the best")
-    parser.add_argument("--seconds", type=common.number(0.001, 3600), default=5, metavar="S",
-                        help="roughly, for each suite; default: 5")
+    parser.add_argument(
+        "--seconds",
+        type=common.number(0.001, 3600),
+        default=5,
+        metavar="S",
+        help="roughly, for each suite; default: 5",
+    )
     common.add_code_arguments(parser, "-n 1024 -k 512 --design reliability --design-ebn0 2.5")
 
 
@@ -53,16 +62,35 @@ def _print_table(title: str, rows: list[list[str]]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     named = common.given(arguments, ("n", "k", "code", *common.CODE_SETTINGS))
-    code = (common.code_from(arguments, (1024, 512)) if named
-            else Code(1024, 512, design="reliability", design_ebn0=2.5))
+    code = (
+        common.code_from(arguments, (1024, 512))
+        if named
+        else Code(1024, 512, design="reliability", design_ebn0=2.5)
+    )
     setup = codec.Setup(code, arguments.ebn0, arguments.list_size, arguments.isa, arguments.seconds)
-    common.print_facts({
-        **common.code_facts(code), "processor": _processor(),
-        "instruction set": Decoder(code, setup.list_size, isa=setup.isa).isa,
-        "channel": f"BPSK over AWGN at Eb/N0 = {setup.ebn0:g} dB",
-        "speeds": "payload bits, with input conversion and output included; fastest pass"})
-    tables = dict(zip(SUITES, (codec.cases, codec.lengths, codec.growth, flowgraphs.stream,
-                               flowgraphs.simulation, flowgraphs.receiver, designs.times)))
+    common.print_facts(
+        {
+            **common.code_facts(code),
+            "processor": _processor(),
+            "instruction set": Decoder(code, setup.list_size, isa=setup.isa).isa,
+            "channel": f"BPSK over AWGN at Eb/N0 = {setup.ebn0:g} dB",
+            "speeds": "payload bits, with input conversion and output included; fastest pass",
+        }
+    )
+    tables = dict(
+        zip(
+            SUITES,
+            (
+                codec.cases,
+                codec.lengths,
+                codec.growth,
+                flowgraphs.stream,
+                flowgraphs.simulation,
+                flowgraphs.receiver,
+                designs.times,
+            ),
+        )
+    )
     wanted = arguments.suite or ["codec", "flowgraph", "receiver"]
     for name, measure in tables.items():
         if name in wanted or "all" in wanted:

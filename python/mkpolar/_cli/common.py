@@ -10,18 +10,32 @@ from typing import Any, Optional
 from .._code import CRC_NAMES, DESIGNS, Code, crc_text, kernels_text
 from .._decoder import ARITHMETICS
 
-CODE_SETTINGS = ("kernels", "design", "design_ebn0", "psi", "crc", "info_set", "rate_matching",
-                 "bit_reversed", "search_order", "estimator", "design_frames", "design_seed")
+CODE_SETTINGS = (
+    "kernels",
+    "design",
+    "design_ebn0",
+    "psi",
+    "crc",
+    "info_set",
+    "rate_matching",
+    "bit_reversed",
+    "search_order",
+    "estimator",
+    "design_frames",
+    "design_seed",
+)
 DECODER_SETTINGS = ("list_size", "adaptive", "arithmetic", "isa", "approximate_t5")
 
 
 def parsed_by(convert: Callable[[str], Any], advice: str) -> Callable[[str], Any]:
     """An argparse type whose error says what would work."""
+
     def parse(text: str) -> Any:
         try:
             return convert(text)
         except (ValueError, ArithmeticError):
             raise argparse.ArgumentTypeError(f"'{text}' will not do; use {advice}") from None
+
     return parse
 
 
@@ -31,6 +45,7 @@ def number(low: float, high: float, whole: bool = False) -> Callable[[str], Any]
         if not low <= value <= high or (whole and value % 1):
             raise ValueError
         return int(value) if whole else value
+
     limits = f"of at least {low:g}" if high >= 1e15 else f"from {low:g} to {high:g}"
     return parsed_by(convert, f"a {'whole ' if whole else ''}number {limits}")
 
@@ -42,8 +57,12 @@ DECIBELS = number(-50, 50)
 
 
 def _kernels(text: str) -> list[Any]:
-    return [[[int(entry) for entry in row] for row in kernel.split("/")] if "/" in kernel
-            else int(kernel) for kernel in re.split(r"[,x\s]+", text.strip("[] "))]
+    return [
+        [[int(entry) for entry in row] for row in kernel.split("/")]
+        if "/" in kernel
+        else int(kernel)
+        for kernel in re.split(r"[,x\s]+", text.strip("[] "))
+    ]
 
 
 def _crc(text: str) -> Any:
@@ -59,31 +78,55 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
     group = parser.add_argument_group("code", default and f"Without these: {default}.")
     group.add_argument("-n", type=int, help="bits sent")
     group.add_argument("-k", type=int, help="payload bits")
-    group.add_argument("--kernels", type=parsed_by(_kernels, "sizes such as 2,2,3"),
-                       help="such as 2,2,3, the one next to the channel first; a matrix is its "
-                            "rows, such as 100/110/011")
+    group.add_argument(
+        "--kernels",
+        type=parsed_by(_kernels, "sizes such as 2,2,3"),
+        help="such as 2,2,3, the one next to the channel first; a matrix is its "
+        "rows, such as 100/110/011",
+    )
     group.add_argument("--design", choices=DESIGNS, help="default: auto")
     group.add_argument("--design-ebn0", type=DECIBELS, metavar="DB", help="default: chosen")
     group.add_argument("--psi", type=int, help="hybrid design: kernels that go by reliability")
     group.add_argument("--crc", type=CRC, help=", ".join(CRC_NAMES) + " or WIDTH,POLYNOMIAL,START")
-    group.add_argument("--info-set", metavar="I,J,...", help="in place of a design", type=parsed_by(
-        lambda text: [int(index) for index in text.split(",")], "indices such as 3,6,10,11"))
-    group.add_argument("--rate-matching", choices=("puncture", "shorten"),
-                       help="where the kernels' product exceeds n")
-    group.add_argument("--bit-reversed", action="store_const", const=True,
-                       help="the codeword order of GNU Radio's own polar blocks")
-    group.add_argument("--search-order", action="store_const", const=True,
-                       help="reorder the kernels by the paper's metric")
-    group.add_argument("--estimator", choices=("gaussian", "monte-carlo"),
-                       help="of the reliabilities; default: gaussian for built-in kernels")
+    group.add_argument(
+        "--info-set",
+        metavar="I,J,...",
+        help="in place of a design",
+        type=parsed_by(
+            lambda text: [int(index) for index in text.split(",")], "indices such as 3,6,10,11"
+        ),
+    )
+    group.add_argument(
+        "--rate-matching",
+        choices=("puncture", "shorten"),
+        help="where the kernels' product exceeds n",
+    )
+    group.add_argument(
+        "--bit-reversed",
+        action="store_const",
+        const=True,
+        help="the codeword order of GNU Radio's own polar blocks",
+    )
+    group.add_argument(
+        "--search-order",
+        action="store_const",
+        const=True,
+        help="reorder the kernels by the paper's metric",
+    )
+    group.add_argument(
+        "--estimator",
+        choices=("gaussian", "monte-carlo"),
+        help="of the reliabilities; default: gaussian for built-in kernels",
+    )
     group.add_argument("--design-frames", type=POSITIVE, metavar="N", help="for monte-carlo")
     group.add_argument("--design-seed", type=SEED, metavar="N", help="for monte-carlo")
     group.add_argument("--code", metavar="FILE", help="a code file, in place of all these")
 
 
 def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in names
-            if getattr(arguments, name) is not None}
+    return {
+        name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None
+    }
 
 
 def refuse_beside(flag: str, arguments: argparse.Namespace, names: tuple[str, ...]) -> None:
@@ -108,14 +151,17 @@ def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] 
 
 def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("decoder")
-    group.add_argument("--list-size", type=int, default=8, metavar="L",
-                       help="1 (SC) to 128; default: 8")
-    group.add_argument("--adaptive", action="store_true",
-                       help="SC first, longer lists only while the CRC fails")
+    group.add_argument(
+        "--list-size", type=int, default=8, metavar="L", help="1 (SC) to 128; default: 8"
+    )
+    group.add_argument(
+        "--adaptive", action="store_true", help="SC first, longer lists only while the CRC fails"
+    )
     group.add_argument("--arithmetic", choices=ARITHMETICS, default="fixed", help="default: fixed")
     group.add_argument("--isa", help="instruction set; default: the best")
-    group.add_argument("--approximate-t5", action="store_true",
-                       help="the paper's equation for T5's third input")
+    group.add_argument(
+        "--approximate-t5", action="store_true", help="the paper's equation for T5's third input"
+    )
 
 
 def design_text(code: Code) -> str:
@@ -123,18 +169,25 @@ def design_text(code: Code) -> str:
         return "explicit information set"
     if code.design == "distance":
         return "distance"
-    return (code.design + ("" if code.psi is None else f", psi {code.psi},")
-            + f" at {code.design_ebn0:g} dB"
-            + (" by Monte Carlo" if code.estimator == "monte-carlo" else ""))
+    return (
+        code.design
+        + ("" if code.psi is None else f", psi {code.psi},")
+        + f" at {code.design_ebn0:g} dB"
+        + (" by Monte Carlo" if code.estimator == "monte-carlo" else "")
+    )
 
 
 def code_facts(code: Code) -> dict[str, str]:
     length = math.prod(map(len, code.kernel_matrices))
     removed = {"puncture": "punctured", "shorten": "shortened"}.get(code.rate_matching or "")
-    return {"code": f"({code.n},{code.k}), fingerprint {code.fingerprint}",
-            "kernels": kernels_text(code) + (f", {removed} from {length}" if removed else "")
-            + (", bit-reversed" if code.bit_reversed else ""),
-            "design": design_text(code), "CRC": crc_text(code)}
+    return {
+        "code": f"({code.n},{code.k}), fingerprint {code.fingerprint}",
+        "kernels": kernels_text(code)
+        + (f", {removed} from {length}" if removed else "")
+        + (", bit-reversed" if code.bit_reversed else ""),
+        "design": design_text(code),
+        "CRC": crc_text(code),
+    }
 
 
 def print_facts(facts: dict[str, str]) -> None:
@@ -145,10 +198,19 @@ def print_facts(facts: dict[str, str]) -> None:
 def progress_bar(description: str, total: Optional[float], shown: bool = True) -> Any:
     """On standard error. Where that is no terminal, only work that takes a while shows, seldom."""
     from tqdm import tqdm
+
     terminal = sys.stderr.isatty()
-    return tqdm(desc=description, total=total, disable=not shown, leave=False, miniters=0,
-                delay=0 if terminal else 2, mininterval=0.1 if terminal else 10, maxinterval=60,
-                bar_format="{desc} {percentage:3.0f}%|{bar:16}| {elapsed}{postfix}")
+    return tqdm(
+        desc=description,
+        total=total,
+        disable=not shown,
+        leave=False,
+        miniters=0,
+        delay=0 if terminal else 2,
+        mininterval=0.1 if terminal else 10,
+        maxinterval=60,
+        bar_format="{desc} {percentage:3.0f}%|{bar:16}| {elapsed}{postfix}",
+    )
 
 
 def advance(bar: Any, position: float, note: str = "") -> None:

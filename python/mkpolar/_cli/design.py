@@ -16,14 +16,26 @@ mkpolar design --kernels 3,2,2,2,2 -k 24 --to-aff3ct n48.cde n48.pc"""
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="write a code file (JSON)")
-    parser.add_argument("--ebn0", type=common.DECIBELS, metavar="DB",
-                        help="where to estimate the SC error rate; default: the design's")
+    parser.add_argument(
+        "--ebn0",
+        type=common.DECIBELS,
+        metavar="DB",
+        help="where to estimate the SC error rate; default: the design's",
+    )
     parser.add_argument("--plot", metavar="IMAGE", help="draw reliabilities and chosen positions")
     parser.add_argument("--tanner", metavar="IMAGE", help="draw the Tanner graph, up to length 64")
-    parser.add_argument("--from-aff3ct", nargs="+", metavar=("CDE", "ORDER"),
-                        help="take kernels, and a reliability order if named, from AFF3CT's files")
-    parser.add_argument("--to-aff3ct", nargs=2, metavar=("CDE", "ORDER"),
-                        help="write AFF3CT's kernel and reliability-order files")
+    parser.add_argument(
+        "--from-aff3ct",
+        nargs="+",
+        metavar=("CDE", "ORDER"),
+        help="take kernels, and a reliability order if named, from AFF3CT's files",
+    )
+    parser.add_argument(
+        "--to-aff3ct",
+        nargs=2,
+        metavar=("CDE", "ORDER"),
+        help="write AFF3CT's kernel and reliability-order files",
+    )
     common.add_code_arguments(parser)
 
 
@@ -34,15 +46,22 @@ def _code(arguments: argparse.Namespace) -> Code:
     cde, *order = arguments.from_aff3ct
     if arguments.k is None or len(order) > 1:
         raise ValueError("--from-aff3ct takes a .cde file, perhaps an order file, and needs -k")
-    return Code.load_aff3ct(cde, arguments.k, *order,
-                            **common.given(arguments, common.CODE_SETTINGS))
+    return Code.load_aff3ct(
+        cde, arguments.k, *order, **common.given(arguments, common.CODE_SETTINGS)
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         check_writable(arguments.output)
-    drawings = [(path, draw) for path, draw in ((arguments.plot, _plots.reliabilities_figure),
-                                                (arguments.tanner, _plots.tanner_figure)) if path]
+    drawings = [
+        (path, draw)
+        for path, draw in (
+            (arguments.plot, _plots.reliabilities_figure),
+            (arguments.tanner, _plots.tanner_figure),
+        )
+        if path
+    ]
     for path, _ in drawings:
         _plots.check_path(path)
     code = _code(arguments)
@@ -54,11 +73,15 @@ def run(arguments: argparse.Namespace) -> int:
     for figure, path in figures:
         _plots.save(figure, path)
     ebn0 = code.design_ebn0 if arguments.ebn0 is None else arguments.ebn0
-    common.print_facts({
-        **common.code_facts(code),
-        "minimum distance":
-            f"{code.min_distance} ({'exact' if code.min_distance_exact else 'lower bound'})",
-        "SC error rate": f"{code.estimate_sc_bler(ebn0):.2e} estimated at Eb/N0 = {ebn0:g} dB",
-        "information set": ("\n" + 18 * " ").join(textwrap.wrap(" ".join(map(str, code.info_set)), 80)),
-    })
+    certainty = "exact" if code.min_distance_exact else "lower bound"
+    common.print_facts(
+        {
+            **common.code_facts(code),
+            "minimum distance": f"{code.min_distance} ({certainty})",
+            "SC error rate": f"{code.estimate_sc_bler(ebn0):.2e} estimated at Eb/N0 = {ebn0:g} dB",
+            "information set": ("\n" + 18 * " ").join(
+                textwrap.wrap(" ".join(map(str, code.info_set)), 80)
+            ),
+        }
+    )
     return 0

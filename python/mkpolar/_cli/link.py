@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 from .. import _link, _native, _transfer
 from .._code import Code
@@ -19,19 +19,34 @@ RADIO_SETTINGS = ("freq", "rate", "gain", "antenna")
 
 
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sps", type=common.number(2, 64, whole=True), default=4,
-                        help="samples a symbol; default: 4")
+    parser.add_argument(
+        "--sps",
+        type=common.number(2, 64, whole=True),
+        default=4,
+        help="samples a symbol; default: 4",
+    )
     common.add_code_arguments(parser, "-n {} -k {}".format(*DEFAULT_CODE))
 
 
 def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
-    parser.add_argument("--modulation", choices=("bpsk", "qpsk"), default="qpsk",
-                        help="default: qpsk")
-    parser.add_argument("--packet-size", default=1024, metavar="BYTES", help="default: 1024",
-                        type=common.number(1, _transfer.LARGEST_PIECE, whole=True))
-    parser.add_argument("--repeat", type=common.POSITIVE, default=1, metavar="N",
-                        help="send the file this often, to fill gaps; default: 1")
+    parser.add_argument(
+        "--modulation", choices=("bpsk", "qpsk"), default="qpsk", help="default: qpsk"
+    )
+    parser.add_argument(
+        "--packet-size",
+        default=1024,
+        metavar="BYTES",
+        help="default: 1024",
+        type=common.number(1, _transfer.LARGEST_PIECE, whole=True),
+    )
+    parser.add_argument(
+        "--repeat",
+        type=common.POSITIVE,
+        default=1,
+        metavar="N",
+        help="send the file this often, to fill gaps; default: 1",
+    )
 
 
 def add_radio_arguments(parser: argparse.ArgumentParser, gain: float) -> None:
@@ -40,10 +55,12 @@ def add_radio_arguments(parser: argparse.ArgumentParser, gain: float) -> None:
     where.add_argument("--usrp", metavar="ARGS", help="such as type=b200; '' is the first found")
     group = parser.add_argument_group("USRP")
     group.add_argument("--freq", type=common.number(1e3, 1e11), metavar="HZ", help="required")
-    group.add_argument("--rate", type=common.number(1e3, 1e9), metavar="HZ",
-                       help="samples a second; default: 1e6")
-    group.add_argument("--gain", type=common.number(-50, 120), metavar="DB",
-                       help=f"default: {gain:g}")
+    group.add_argument(
+        "--rate", type=common.number(1e3, 1e9), metavar="HZ", help="samples a second; default: 1e6"
+    )
+    group.add_argument(
+        "--gain", type=common.number(-50, 120), metavar="DB", help=f"default: {gain:g}"
+    )
     group.add_argument("--antenna", metavar="NAME", help="such as TX/RX; default: the USRP's")
     parser.set_defaults(default_gain=gain)
 
@@ -61,7 +78,7 @@ def refuse_same_file(source: str, target: str) -> None:
 
 
 @contextmanager
-def open_input(path: str) -> Iterator[BinaryIO]:
+def open_input(path: str) -> Iterator[IO[bytes]]:
     """The file is read more than once, so a pipe is first copied."""
     with open(sys.stdin.fileno() if path == "-" else path, "rb") as file:
         if file.seekable():
@@ -73,26 +90,31 @@ def open_input(path: str) -> Iterator[BinaryIO]:
 
 
 def transmitter_from(arguments: argparse.Namespace, code: Code) -> Any:
-    return _native.burst_transmitter(code, arguments.modulation, arguments.sps, _link.AMPLITUDE,
-                                     _link.LENGTH_TAG)
+    return _native.burst_transmitter(
+        code, arguments.modulation, arguments.sps, _link.AMPLITUDE, _link.LENGTH_TAG
+    )
 
 
 def receiver_from(arguments: argparse.Namespace, code: Code) -> Any:
-    return _native.burst_receiver(code, samples_per_symbol=arguments.sps,
-                                  **common.given(arguments, common.DECODER_SETTINGS))
+    return _native.burst_receiver(
+        code, samples_per_symbol=arguments.sps, **common.given(arguments, common.DECODER_SETTINGS)
+    )
 
 
 def reception_facts(inbox: _link.Inbox) -> dict[str, str]:
     totals = inbox.totals
     facts = {"packets": f"{totals['packets']} good, {sum(inbox.faults.values())} damaged"}
     if inbox.faults:
-        facts["damage"] = "; ".join(f"{fault}: {count}"
-                                    for fault, count in inbox.faults.most_common(4))
+        facts["damage"] = "; ".join(
+            f"{fault}: {count}" for fault, count in inbox.faults.most_common(4)
+        )
     if totals["packets"]:
         facts["measured"] = (
             f"Es/N0 {totals['snr_db'] / totals['packets']:.1f} dB, carrier offset "
-            f"{totals['frequency_offset'] / totals['packets']:.2%} of the symbol rate")
+            f"{totals['frequency_offset'] / totals['packets']:.2%} of the symbol rate"
+        )
         facts["raw errors"] = (
             f"{totals['corrected_bits']} of {totals['code_bits']} code bits "
-            f"({totals['corrected_bits'] / totals['code_bits']:.2%}) in the good packets")
+            f"({totals['corrected_bits'] / totals['code_bits']:.2%}) in the good packets"
+        )
     return facts

@@ -25,16 +25,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_sending_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="written only if it arrives whole")
     group = parser.add_argument_group("channel")
-    group.add_argument("--ebn0", type=common.DECIBELS, default=4, metavar="DB",
-                       help="not counting preamble, header and pilots; default: 4")
+    group.add_argument(
+        "--ebn0",
+        type=common.DECIBELS,
+        default=4,
+        metavar="DB",
+        help="not counting preamble, header and pilots; default: 4",
+    )
     for flag, kind, unit, text in (
-            ("--frequency-offset", common.number(-0.5, 0.5), "SHARE", "of the symbol rate"),
-            ("--clock-offset", common.number(-1e4, 1e4), "PPM", "of the sample clock"),
-            ("--phase", common.number(-360, 360), "DEGREES", "of the carrier"),
-            ("--dc-offset", common.number(-1e3, 1e3), "SHARE", "of the signal's RMS"),
-            ("--level", common.number(-120, 120), "DB", "gain on signal and noise alike"),
-            ("--gap", common.number(0, 1e6, whole=True), "SYMBOLS", "of silence between bursts"),
-            ("--seed", common.number(0, 1e9, whole=True), "N", "of the noise")):
+        ("--frequency-offset", common.number(-0.5, 0.5), "SHARE", "of the symbol rate"),
+        ("--clock-offset", common.number(-1e4, 1e4), "PPM", "of the sample clock"),
+        ("--phase", common.number(-360, 360), "DEGREES", "of the carrier"),
+        ("--dc-offset", common.number(-1e3, 1e3), "SHARE", "of the signal's RMS"),
+        ("--level", common.number(-120, 120), "DB", "gain on signal and noise alike"),
+        ("--gap", common.number(0, 1e6, whole=True), "SYMBOLS", "of silence between bursts"),
+        ("--seed", common.number(0, 1e9, whole=True), "N", "of the noise"),
+    ):
         group.add_argument(flag, type=kind, default=0, metavar=unit, help=text + "; default: 0")
     link.add_link_arguments(parser)
     common.add_decoder_arguments(parser)
@@ -48,12 +54,21 @@ def run(arguments: argparse.Namespace) -> int:
     bits_per_symbol = 1 if arguments.modulation == "bpsk" else 2
     impairments = _link.Impairments(
         arguments.ebn0 + 10 * math.log10(bits_per_symbol * code.k / code.n),
-        arguments.frequency_offset, arguments.clock_offset, math.radians(arguments.phase),
-        arguments.dc_offset, arguments.level, arguments.gap, arguments.seed)
+        arguments.frequency_offset,
+        arguments.clock_offset,
+        math.radians(arguments.phase),
+        arguments.dc_offset,
+        arguments.level,
+        arguments.gap,
+        arguments.seed,
+    )
     graph = gr.top_block()
     transmitter, inbox = link.transmitter_from(arguments, code), _link.Inbox()
-    chain = [transmitter, *_link.channel_blocks(impairments, arguments.sps),
-             link.receiver_from(arguments, code)]
+    chain = [
+        transmitter,
+        *_link.channel_blocks(impairments, arguments.sps),
+        link.receiver_from(arguments, code),
+    ]
     graph.connect(*chain)
     inbox.listen(graph, chain[-1])
 
@@ -70,27 +85,33 @@ def run(arguments: argparse.Namespace) -> int:
         with common.progress_bar("sending", total) as bar:
             start = time.monotonic()
             with _link.running(graph) as ended:
-                _link.send(transmitter, _transfer.packets(file, transfer, arguments.repeat), ended,
-                           collect)
+                _link.send(
+                    transmitter, _transfer.packets(file, transfer, arguments.repeat), ended, collect
+                )
             inbox.sweep()
             collect()
             seconds = time.monotonic() - start
         if collector.complete and arguments.output is not None:
             collector.write_file(arguments.output)
 
-    common.print_facts({
-        **common.code_facts(code),
-        "decoder": f"list of {arguments.list_size}, {arguments.arithmetic} arithmetic",
-        "instruction set": isa,
-        "channel": f"{arguments.modulation.upper()} at Eb/N0 {arguments.ebn0:g} dB "
-                   f"(Es/N0 {impairments.esn0:.1f} dB)",
-        **link.reception_facts(inbox),
-        "decoded errors": f"{total - inbox.totals['packets']} of {total} packets",
-        "throughput": f"{8e-6 * transfer.size * arguments.repeat / seconds:.2f} Mb/s of the file, "
-                      "through transmitter, channel model and receiver",
-        "file": f"{transfer.size} bytes, " + ("intact" if collector.complete else "incomplete")})
+    common.print_facts(
+        {
+            **common.code_facts(code),
+            "decoder": f"list of {arguments.list_size}, {arguments.arithmetic} arithmetic",
+            "instruction set": isa,
+            "channel": f"{arguments.modulation.upper()} at Eb/N0 {arguments.ebn0:g} dB "
+            f"(Es/N0 {impairments.esn0:.1f} dB)",
+            **link.reception_facts(inbox),
+            "decoded errors": f"{total - inbox.totals['packets']} of {total} packets",
+            "throughput": f"{8e-6 * transfer.size * arguments.repeat / seconds:.2f} Mb/s "
+            "through transmitter, channel model and receiver",
+            "file": f"{transfer.size} bytes, " + ("intact" if collector.complete else "incomplete"),
+        }
+    )
     if collector.complete:
         return 0
-    print(f"mkpolar loopback: {collector.describe_missing()}; raise --ebn0 or --repeat",
-          file=sys.stderr)
+    print(
+        f"mkpolar loopback: {collector.describe_missing()}; raise --ebn0 or --repeat",
+        file=sys.stderr,
+    )
     return 1

@@ -16,27 +16,33 @@ mkpolar plot curve.csv curve.csv --label before --label after --title 'L = 8' -o
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="results of mkpolar sim")
-    parser.add_argument("-o", "--output", required=True, metavar="IMAGE",
-                        help="ends in .png, .svg or .pdf")
-    parser.add_argument("--label", action="append", default=[],
-                        help="a curve's name; repeat it for each, in order")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="IMAGE", help="ends in .png, .svg or .pdf"
+    )
+    parser.add_argument(
+        "--label", action="append", default=[], help="a curve's name; repeat it for each, in order"
+    )
     parser.add_argument("--title", default="", help="above the plot")
     parser.add_argument("--ber", action="store_true", help="bit errors in place of block errors")
-    parser.add_argument("--no-limit", action="store_true",
-                        help="leave out the normal approximation")
+    parser.add_argument(
+        "--no-limit", action="store_true", help="leave out the normal approximation"
+    )
 
 
 def _label(path: str, cells: dict[str, str], several: bool) -> str:
     name = os.path.splitext(os.path.basename(path))[0]
     if not all(cells.get(key) for key in ("n", "k", "list_size")):
         return name
-    parts = [f"({cells['n']},{cells['k']})",
-             "SC" if cells["list_size"] == "1" else f"L = {cells['list_size']}",
-             *(cells.get(key, "") for key in ("crc", "channel", "arithmetic"))]
+    parts = [
+        f"({cells['n']},{cells['k']})",
+        "SC" if cells["list_size"] == "1" else f"L = {cells['list_size']}",
+        *(cells.get(key, "") for key in ("crc", "channel", "arithmetic")),
+    ]
     if several:
         parts.append(cells.get("fingerprint", ""))
     return f"{name}: " + ", ".join(
-        part for part in parts if part.lower() not in ("", "none", "awgn", "fixed"))
+        part for part in parts if part.lower() not in ("", "none", "awgn", "fixed")
+    )
 
 
 def _read_curves(path: str) -> list[list[_results.Row]]:
@@ -74,7 +80,10 @@ def run(arguments: argparse.Namespace) -> int:
     _plots.save(figure, arguments.output)
     for curve in curves:
         points = sorted(curve.points, key=lambda point: point.level)
-        print(f"{curve.label}: {len(points)} points from {points[0].level:g} to {points[-1].level:g}, "
-              f"{sum(point.block_errors for point in points)} block errors in "
-              f"{sum(point.frames for point in points)} frames")
+        print(
+            f"{curve.label}: {len(points)} points "
+            f"from {points[0].level:g} to {points[-1].level:g}, "
+            f"{sum(point.block_errors for point in points)} block errors in "
+            f"{sum(point.frames for point in points)} frames"
+        )
     return 0

@@ -26,8 +26,13 @@ mkpolar rx -o output.bin --usrp type=b200 --freq 915e6 --rate 1e6 --gain 30 --se
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")
-    parser.add_argument("--seconds", type=common.SECONDS, default=math.inf, metavar="S",
-                        help="give up after this long; default: at Ctrl-C")
+    parser.add_argument(
+        "--seconds",
+        type=common.SECONDS,
+        default=math.inf,
+        metavar="S",
+        help="give up after this long; default: at Ctrl-C",
+    )
     link.add_radio_arguments(parser, gain=20)
     link.add_link_arguments(parser)
     common.add_decoder_arguments(parser)
@@ -48,8 +53,11 @@ def _listen(graph: Any, inbox: _link.Inbox, collector: _transfer.Collector, seco
         for packet in inbox.packets():
             collector.add(packet)
         held, wanted = collector.progress
-        common.advance(bar, held / max(wanted, 1),
-                       f"{held} of {wanted} packets, {sum(inbox.faults.values())} damaged")
+        common.advance(
+            bar,
+            held / max(wanted, 1),
+            f"{held} of {wanted} packets, {sum(inbox.faults.values())} damaged",
+        )
 
     deadline = time.monotonic() + seconds
     with common.progress_bar("receiving", 1) as bar:

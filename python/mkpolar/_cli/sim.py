@@ -41,18 +41,21 @@ def _levels(text: str) -> list[float]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     levels = common.parsed_by(
-        _levels, f"values such as 1,2,3 or START:STEP:END such as 1:0.5:4, up to {MOST_POINTS}")
+        _levels, f"values such as 1,2,3 or START:STEP:END such as 1:0.5:4, up to {MOST_POINTS}"
+    )
     where = parser.add_mutually_exclusive_group(required=True)
     where.add_argument("--ebn0", type=levels, metavar="DB", help="such as 1,2,3 or 1:0.5:4")
     where.add_argument("--probability", type=levels, metavar="P", help="for bec and bsc")
     parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
     parser.add_argument("--seed", type=common.SEED, default=0, help="default: 0")
-    parser.add_argument("--threads", type=common.number(1, 1024, whole=True),
-                        help="default: one a core")
+    parser.add_argument(
+        "--threads", type=common.number(1, 1024, whole=True), help="default: one a core"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="start the file afresh")
     limits = parser.add_argument_group(
-        "limits", "A point ends at the first reached. Without any: 100 errors or 1e7 frames.")
+        "limits", "A point ends at the first reached. Without any: 100 errors or 1e7 frames."
+    )
     limits.add_argument("--errors", type=common.POSITIVE, metavar="N", help="block errors")
     limits.add_argument("--frames", type=common.POSITIVE, metavar="N", help="frames")
     limits.add_argument("--seconds", type=common.SECONDS, metavar="S", help="time")
@@ -74,8 +77,9 @@ def _communicator() -> Any:
 class _Record:
     """The rows so far, and where they go. Only the first rank writes."""
 
-    def __init__(self, arguments: argparse.Namespace, description: dict[str, str],
-                 writes: bool) -> None:
+    def __init__(
+        self, arguments: argparse.Namespace, description: dict[str, str], writes: bool
+    ) -> None:
         self.rows: dict[float, _results.Row] = {}
         self._description = description
         self._path = arguments.output
@@ -84,7 +88,11 @@ class _Record:
         self._header_due = True
         if writes and not self._streams:
             check_writable(self._path)
-            if os.path.exists(self._path) and os.path.getsize(self._path) and not arguments.overwrite:
+            if (
+                os.path.exists(self._path)
+                and os.path.getsize(self._path)
+                and not arguments.overwrite
+            ):
                 self._read_earlier(arguments.ebn0 is not None)
 
     def _read_earlier(self, by_ebn0: bool) -> None:
@@ -96,10 +104,15 @@ class _Record:
         for row in rows:
             for name in (*_results.IDENTIFYING, "seed"):
                 if row.cells.get(name) != self._description[name]:
-                    raise ValueError(f"{self._path} holds a run with {name} {row.cells.get(name)}, "
-                                     f"not {self._description[name]}; {advice}")
-            if (set(row.cells) != set(_results.COLUMNS) or row.rates.level in self.rows
-                    or by_ebn0 != (row.rates.ebn0 is not None)):
+                    raise ValueError(
+                        f"{self._path} holds a run with {name} {row.cells.get(name)}, "
+                        f"not {self._description[name]}; {advice}"
+                    )
+            if (
+                set(row.cells) != set(_results.COLUMNS)
+                or row.rates.level in self.rows
+                or by_ebn0 != (row.rates.ebn0 is not None)
+            ):
                 raise ValueError(f"{self._path} has rows or columns that would be lost; {advice}")
             self.rows[row.rates.level] = _results.make_row(row.rates, self._description)
 
@@ -116,9 +129,10 @@ class _Record:
                 write_text(self._path, text)
 
 
-def _run_point(code: Code, level: dict[str, float], settings: dict[str, Any], record: _Record,
-               shown: bool) -> None:
-    (name, value), = level.items()
+def _run_point(
+    code: Code, level: dict[str, Any], settings: dict[str, Any], record: _Record, shown: bool
+) -> None:
+    ((name, value),) = level.items()
     title = f"{value:g} dB" if name == "ebn0" else f"p = {value:g}"
     latest: Optional[ErrorRates] = None
     saved = time.monotonic()
@@ -136,19 +150,29 @@ def _run_point(code: Code, level: dict[str, float], settings: dict[str, Any], re
     earlier = record.rows.get(value)
     try:
         with common.progress_bar(title, 1, shown) as bar:
-            latest = simulate(code, resume=earlier.rates if earlier else None, progress=progress,
-                              **{**level, **settings})
+            latest = simulate(
+                code,
+                resume=earlier.rates if earlier else None,
+                progress=progress,
+                **{**level, **settings},
+            )
     finally:
         if latest is not None:
             record.keep(latest, final=True)
     if shown:
-        print(f"{title}: BLER {latest.bler:.2e}, {latest.block_errors} errors in {latest.frames} "
-              "frames", file=sys.stderr)
+        print(
+            f"{title}: BLER {latest.bler:.2e}, {latest.block_errors} errors in {latest.frames} "
+            "frames",
+            file=sys.stderr,
+        )
 
 
 def _check_levels(arguments: argparse.Namespace) -> None:
-    flag, low, high = (("--ebn0", -50, 50) if arguments.ebn0 else
-                       ("--probability", 0, 0.5 if arguments.channel == "bsc" else 1))
+    flag, low, high = (
+        ("--ebn0", -50, 50)
+        if arguments.ebn0
+        else ("--probability", 0, 0.5 if arguments.channel == "bsc" else 1)
+    )
     for level in arguments.ebn0 or arguments.probability:
         if not low <= level <= high:
             raise ValueError(f"{flag} has {level:g}; use {low} to {high}")
@@ -159,8 +183,12 @@ def _run(arguments: argparse.Namespace, comm: Any) -> None:
     code = common.code_from(arguments)
     decoder = common.given(arguments, common.DECODER_SETTINGS)
     Decoder(code, **decoder)  # so that its errors come before the file is touched
-    settings = {**decoder, **common.given(arguments, ("channel", "seed", "threads")), "comm": comm,
-                **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS)}
+    settings = {
+        **decoder,
+        **common.given(arguments, ("channel", "seed", "threads")),
+        "comm": comm,
+        **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS),
+    }
     first = comm is None or comm.rank == 0
     record = _Record(arguments, _results.describe(code, settings), first)
     if comm is not None:

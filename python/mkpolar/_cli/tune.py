@@ -25,19 +25,35 @@ FEW_ERRORS = 30
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", type=int, required=True, help="bits sent")
     parser.add_argument("-k", type=int, required=True, help="payload bits")
-    parser.add_argument("--ebn0", type=common.DECIBELS, required=True, metavar="DB",
-                        help="best where the error rate is 1e-4 to 1e-2")
+    parser.add_argument(
+        "--ebn0",
+        type=common.DECIBELS,
+        required=True,
+        metavar="DB",
+        help="best where the error rate is 1e-4 to 1e-2",
+    )
     parser.add_argument("--list-size", type=int, default=8, metavar="L", help="default: 8")
-    parser.add_argument("--seconds", type=common.SECONDS, default=120, metavar="S",
-                        help="the time budget; default: 120")
-    parser.add_argument("--crc", type=common.CRC, action="append",
-                        help="a CRC to choose from, 'none', or 'any' for all; may be repeated")
-    parser.add_argument("--exact-length", action="store_true",
-                        help="try no punctured or shortened codes")
+    parser.add_argument(
+        "--seconds",
+        type=common.SECONDS,
+        default=120,
+        metavar="S",
+        help="the time budget; default: 120",
+    )
+    parser.add_argument(
+        "--crc",
+        type=common.CRC,
+        action="append",
+        help="a CRC to choose from, 'none', or 'any' for all; may be repeated",
+    )
+    parser.add_argument(
+        "--exact-length", action="store_true", help="try no punctured or shortened codes"
+    )
     parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
     parser.add_argument("--seed", type=common.SEED, default=0, help="default: 0")
-    parser.add_argument("--threads", type=common.number(1, 1024, whole=True),
-                        help="default: one a core")
+    parser.add_argument(
+        "--threads", type=common.number(1, 1024, whole=True), help="default: one a core"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="write the winner as a code file")
 
 
@@ -61,20 +77,33 @@ def run(arguments: argparse.Namespace) -> int:
         return not interruptions
 
     with common.progress_bar("tuning", arguments.seconds) as bar:
-        result = tune(arguments.n, arguments.k, arguments.ebn0, crcs=_crcs(arguments),
-                      progress=progress, **common.given(arguments, (
-                          "seconds", "exact_length", "channel", "seed", "threads", "list_size")))
+        result = tune(
+            arguments.n,
+            arguments.k,
+            arguments.ebn0,
+            crcs=_crcs(arguments),
+            progress=progress,
+            **common.given(
+                arguments, ("seconds", "exact_length", "channel", "seed", "threads", "list_size")
+            ),
+        )
     if arguments.output is not None:
         result.code.save(arguments.output)
     rates = result.rates
     low, high = rates.bler_interval
-    common.print_facts({
-        **common.code_facts(result.code),
-        "codes tried": str(result.tried),
-        "BLER": f"{rates.bler:.2e} ({low:.2e} to {high:.2e}) at {arguments.ebn0:g} dB, "
-                f"L = {arguments.list_size}: {rates.block_errors} errors in {rates.frames} "
-                "fresh frames"})
+    common.print_facts(
+        {
+            **common.code_facts(result.code),
+            "codes tried": str(result.tried),
+            "BLER": f"{rates.bler:.2e} ({low:.2e} to {high:.2e}) at {arguments.ebn0:g} dB, "
+            f"L = {arguments.list_size}: {rates.block_errors} errors in {rates.frames} "
+            "fresh frames",
+        }
+    )
     if rates.block_errors < FEW_ERRORS:
-        print("mkpolar tune: too few errors to tell good codes apart; lower --ebn0 or raise "
-              "--seconds", file=sys.stderr)
+        print(
+            "mkpolar tune: too few errors to tell good codes apart; lower --ebn0 or raise "
+            "--seconds",
+            file=sys.stderr,
+        )
     return 0

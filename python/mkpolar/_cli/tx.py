@@ -57,11 +57,18 @@ def run(arguments: argparse.Namespace) -> int:
         with _sink(arguments, transmitter) as sink, common.progress_bar("sending", total) as bar:
             graph.connect(transmitter, sink)
             with _link.running(graph) as ended:
-                _link.send(transmitter, _transfer.packets(file, transfer, arguments.repeat), ended,
-                           lambda: common.advance(bar, transmitter.sent()))
-    common.print_facts({
-        **common.code_facts(code),
-        "sent": f"{transfer.size} bytes in {transfer.pieces} packets"
-                + (f", {arguments.repeat} times" if arguments.repeat > 1 else "")
-                + f", {transmitter.nitems_written(0)} samples"})
+                _link.send(
+                    transmitter,
+                    _transfer.packets(file, transfer, arguments.repeat),
+                    ended,
+                    lambda: common.advance(bar, transmitter.sent()),
+                )
+    common.print_facts(
+        {
+            **common.code_facts(code),
+            "sent": f"{transfer.size} bytes in {transfer.pieces} packets"
+            + (f", {arguments.repeat} times" if arguments.repeat > 1 else "")
+            + f", {transmitter.nitems_written(0)} samples",
+        }
+    )
     return 0

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: mkpolar_burst_receiver
+label: MK Polar Burst Receiver
+category: '[Multi-Kernel Polar]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: code
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: int
+    default: '4'
+-   id: list_size
+    label: List Size
+    dtype: int
+    default: '8'
+-   id: adaptive
+    label: Adaptive
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: arithmetic
+    label: Arithmetic
+    dtype: string
+    default: fixed
+    options: [fixed, float, exact]
+    option_labels: [Fixed point, Float min-sum, Exact]
+    hide: part
+-   id: approximate_t5
+    label: Approximate T5
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+-   domain: message
+    id: damaged
+    optional: true
+-   domain: message
+    id: symbols
+    optional: true
+
+asserts:
+- ${ isinstance(code, mkpolar.Code) }
+- ${ 1 <= list_size <= 128 }
+- ${ not adaptive or code.crc is not None }
+- ${ 2 <= samples_per_symbol <= 64 }
+
+templates:
+    imports: from gnuradio import mkpolar
+    make: mkpolar.burst_receiver(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${samples_per_symbol})
+
+documentation: |-
+    Finds and decodes the bursts of MK Polar Burst Transmitter, in either modulation and at any level. It needs no AGC, filter or DC blocker before it. It works from Es/N0 = -4 dB up, with a carrier offset of up to 3% of the symbol rate. Untested with real USRPs.
+
+    Code and Samples/Symbol: as at the transmitter. Another code is reported as "code mismatch".
+    List Size: 1 is plain SC decoding, 8 the usual choice, 128 the most.
+    Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
+    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs.
+    Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
+
+    out: the bytes of packets whose CRC-32 holds. The metadata has snr_db (Es/N0), frequency_offset (cycles a symbol), modulation, sample, code_bits and corrected_bits.
+    damaged: all other bursts whose header was read, with the reason under "error".
+    symbols: each payload's first 1024 symbols, for a Constellation Sink of type Complex Message.
+
+    A Function Probe can read received, damaged, snr_db and frequency_offset.
+
+file_format: 1

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: mkpolar_code
+label: MK Polar Code
+category: '[Multi-Kernel Polar]'
+flags: [show_id, python]
+
+parameters:
+-   id: n
+    label: Bits Sent (n)
+    dtype: int
+    default: '200'
+-   id: k
+    label: Payload Bits (k)
+    dtype: int
+    default: '100'
+-   id: kernels
+    label: Kernels
+    dtype: raw
+    default: None
+    hide: ${ 'part' if kernels is None else 'none' }
+-   id: design
+    label: Design
+    dtype: string
+    default: auto
+    options: [auto, reliability, distance, hybrid]
+    option_labels: [Auto, Reliability, Distance, Hybrid]
+-   id: design_ebn0
+    label: Design Eb/N0 (dB)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if design_ebn0 is None else 'none' }
+-   id: psi
+    label: Psi
+    dtype: raw
+    default: None
+    hide: ${ 'none' if design == 'hybrid' else 'all' }
+-   id: crc
+    label: CRC
+    dtype: raw
+    default: None
+    options: [None, "'CRC6'", "'CRC8'", "'CRC10'", "'CRC11'", "'CRC16'", "'CRC24C'", "'CRC32'"]
+    option_labels: [No CRC, CRC6, CRC8, CRC10, CRC11, CRC16, CRC24C, CRC32]
+-   id: rate_matching
+    label: Rate Matching
+    dtype: raw
+    default: None
+    options: [None, "'puncture'", "'shorten'"]
+    option_labels: [Default, Puncture, Shorten]
+    hide: part
+-   id: info_set
+    label: Information Set
+    category: Advanced Design
+    dtype: raw
+    default: None
+    hide: part
+-   id: bit_reversed
+    label: Bit-Reversed
+    category: Advanced Design
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: search_order
+    label: Search Kernel Order
+    category: Advanced Design
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: estimator
+    label: Estimator
+    category: Advanced Design
+    dtype: raw
+    default: None
+    options: [None, "'gaussian'", "'monte-carlo'"]
+    option_labels: [Default, Gaussian (DE/GA), Monte Carlo]
+    hide: part
+-   id: design_frames
+    label: Monte-Carlo Frames
+    category: Advanced Design
+    dtype: raw
+    default: None
+    hide: part
+-   id: design_seed
+    label: Monte-Carlo Seed
+    category: Advanced Design
+    dtype: int
+    default: '0'
+    hide: part
+
+value: |-
+    ${ mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed) }
+
+templates:
+    imports: from gnuradio import mkpolar
+    var_make: |-
+        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed})
+
+documentation: |-
+    A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block's id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts.
+
+    Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
+    Design: Auto suits list decoding. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
+    Design Eb/N0: per payload bit; None chooses.
+    Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
+    CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
+    Rate Matching: needed if your kernels' product exceeds n. Do not use the FEC blocks' puncture pattern.
+    Information Set: k + CRC input positions, in place of a design.
+    Bit-Reversed: the codeword order of GNU Radio's own POLAR blocks; n is then a power of two.
+    Search Kernel Order: reorders the kernels by the paper's metric.
+    Estimator: how reliabilities are found. Your own kernels need Monte Carlo, which takes about a second at each edit: save such a code with "mkpolar design -o" and use MK Polar Code File.
+
+file_format: 1

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Uses every public C++ name, with every argument, so that a change to one fails to compile.
+#include <gnuradio/mkpolar/burst.h>
+#include <gnuradio/mkpolar/fec.h>
+#include <gnuradio/mkpolar/pdu.h>
+#include <gnuradio/mkpolar/stream.h>
+
+#include <array>
+#include <cstdio>
+
+int main() {
+    using namespace gr::mkpolar;
+    const code::sptr made = code::make(6, 3);
+    const code::sptr same = code::make(*mkp_code_describe(made->get()));
+    decoder_options options;
+    options.list_size = 4;
+    options.adaptive = options.approximate_t5 = false;
+    options.arithmetic = MKP_ARITHMETIC_FLOAT;
+    options.isa = "portable";
+
+    std::array<uint8_t, 3> bits = {1, 0, 1};
+    std::array<uint8_t, 3> decoded = {};
+    std::array<uint8_t, 6> codeword = {};
+    std::array<float, 6> soft = {};
+    fec_encoder::make(made, false)->generic_work(bits.data(), codeword.data());
+    for (size_t i = 0; i < soft.size(); ++i)
+        soft[i] = codeword[i] ? 1 : -1;
+    const fec_decoder::sptr variable = fec_decoder::make(same, 8);
+    variable->generic_work(soft.data(), decoded.data());
+
+    const stream_encoder::sptr stream_in = stream_encoder::make(made, 2, "length");
+    const stream_decoder::sptr stream_out = stream_decoder::make(made, options, 2, "length", "ok");
+    const pdu_encoder::sptr pdu_in = pdu_encoder::make(made);
+    const pdu_decoder::sptr pdu_out = pdu_decoder::make(made, options);
+    const burst_transmitter::sptr sender = burst_transmitter::make(made, "bpsk", 2, 0.25, "length");
+    const burst_receiver::sptr receiver = burst_receiver::make(made, options, 2);
+    const uint64_t events = variable->crc_failures() + stream_out->frames() +
+                            stream_out->crc_failures() + pdu_out->received() + pdu_out->damaged() +
+                            sender->sent() + sender->rejected() + receiver->received() +
+                            receiver->damaged();
+    const bool right = decoded == bits && variable->frames() == 1 && events == 0 &&
+                       same->n() == 6 && same->k() == 3 && sender->burst_samples(0) == 1100 &&
+                       receiver->snr_db() == 0 && receiver->frequency_offset() == 0;
+    std::puts(right ? "decoded" : "lost");
+    return 0;
+}

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The same settings give the same code with every compiler and processor, and in every release.
+// A change to a number here breaks that promise.
+#include "check.h"
+
+static uint32_t hash_of(mkp_code_settings settings, int trials, int longest) {
+    uint32_t hash = 0;
+    settings.size = sizeof settings;
+    for (int trial = 0; trial < trials; ++trial) {
+        settings.n =
+            settings.kernels ? longest - below(longest / 8) : 24 + below(24 + below(longest));
+        settings.crc = (mkp_crc){0};
+        if (below(2))
+            mkp_crc_by_name("CRC6", &settings.crc, NULL);
+        settings.k = 1 + below(settings.n * 2 / 3);
+        settings.has_design_ebn0 = below(3) == 0;
+        settings.design_ebn0 = below(60) / 2. - 10;
+        mkp_code *code = must_create(&settings);
+        hash = hash * 31 + mkp_code_fingerprint(code);
+        mkp_code_destroy(code);
+    }
+    return hash;
+}
+
+int main(void) {
+    static const uint8_t matrix[] = {1, 0, 0, 0, 1, 0, 1, 0, 1, 1, 0, 0, 1, 1, 1, 1};
+    static const mkp_kernel own[] = {{2, NULL}, {4, matrix}, {3, NULL}, {4, matrix}};
+    static const mkp_kernel mixed[] = {{3, NULL}, {2, NULL}, {5, NULL}, {2, NULL}, {3, NULL}};
+    const mkp_rate_matching puncture = MKP_RATE_MATCHING_PUNCTURE;
+    const struct {
+        mkp_code_settings settings;
+        int trials;
+        int longest;
+        uint32_t hash;
+    } cases[] = {
+        {{.design = MKP_DESIGN_AUTO}, 60, 2000, 0x0},
+        {{.design = MKP_DESIGN_AUTO}, 1, 90000, 0x1},
+        {{.kernels = mixed, .kernel_count = 5, .rate_matching = puncture}, 20, 180, 0x2},
+        {{.design = MKP_DESIGN_RELIABILITY}, 60, 2000, 0x3},
+        {{.design = MKP_DESIGN_DISTANCE}, 60, 2000, 0x4},
+        {{.design = MKP_DESIGN_HYBRID}, 60, 2000, 0x5},
+        {{.design = MKP_DESIGN_HYBRID, .rate_matching = MKP_RATE_MATCHING_SHORTEN}, 60, 2000, 0x6},
+        {{.design = MKP_DESIGN_HYBRID, .estimator = MKP_ESTIMATOR_MONTE_CARLO}, 1, 40, 0x7},
+        {{.estimator = MKP_ESTIMATOR_MONTE_CARLO, .design_frames = 320, .design_seed = 5},
+         6,
+         500,
+         0x8},
+        {{.kernels = own, .kernel_count = 4, .rate_matching = puncture, .design_frames = 320},
+         6,
+         96,
+         0x9},
+    };
+    int wrong = 0;
+    for (int i = 0; i < COUNT(cases); ++i) {
+        const uint32_t hash = hash_of(cases[i].settings, cases[i].trials, cases[i].longest);
+        if (hash != cases[i].hash) {
+            printf("case %d gives 0x%08X\n", i, hash);
+            ++wrong;
+        }
+    }
+    CHECK(wrong == 0, "%d designs changed", wrong);
+    return 0;
+}

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A frame decodes to the same bits on every instruction set, alone or anywhere in a batch.
+#include "check.h"
+
+enum { FRAMES = 37, LONGEST = 1944 };
+
+static uint8_t sent[FRAMES * LONGEST];
+static uint8_t codewords[FRAMES * LONGEST];
+static float floats[FRAMES * LONGEST];
+static int16_t shorts[FRAMES * LONGEST];
+static int8_t bytes[FRAMES * LONGEST];
+
+struct outcome {
+    uint8_t bits[FRAMES * LONGEST];
+    uint8_t crc_ok[FRAMES];
+};
+
+// Frames differ in scale and noise; some are coarse, to force ties, and some have extreme values.
+static void make_frames(const mkp_code *code) {
+    static const float extremes[] = {0, -0.F, NAN, INFINITY, -INFINITY, 3e38F, -1e20F, 1e-42F};
+    const int n = mkp_code_describe(code)->n;
+    encode_random(code, FRAMES, sent, codewords);
+    for (int frame = 0; frame < FRAMES; ++frame) {
+        const float scale = ldexpf(1 + (float)below(100) / 100, below(40) - 20);
+        const float sigma = (float)below(12) / 10;
+        const int style = below(4);
+        for (int i = frame * n; i < (frame + 1) * n; ++i) {
+            float value = (float)(2 * codewords[i] - 1) + sigma * noise();
+            value = style == 0 ? roundf(value) : value;
+            const bool extreme = style == 1 && below(8) == 0;
+            floats[i] = extreme ? extremes[below(COUNT(extremes))] : value * scale;
+            shorts[i] = (int16_t)(extreme ? INT16_MIN : ldexpf(value, frame % 13));
+            bytes[i] = (int8_t)(extreme ? INT8_MIN : value * (float)(1 + frame % 28));
+        }
+    }
+}
+
+static void decode(const mkp_code *code, mkp_decoder_settings settings, int format, int frames,
+                   int batch, struct outcome *outcome) {
+    mkp_decoder *decoder = must_create_decoder(code, settings);
+    const size_t n = mkp_code_describe(code)->n;
+    const size_t k = mkp_code_describe(code)->k;
+    for (int first = 0; first < frames; first += batch) {
+        const int count = batch < frames - first ? batch : frames - first;
+        uint8_t *bits = outcome->bits + first * k;
+        if (format == 0)
+            mkp_decode(decoder, floats + first * n, count, bits, outcome->crc_ok + first);
+        else if (format == 1)
+            mkp_decode_int16(decoder, shorts + first * n, count, bits, outcome->crc_ok + first);
+        else
+            mkp_decode_int8(decoder, bytes + first * n, count, bits, outcome->crc_ok + first);
+    }
+    mkp_decoder_destroy(decoder);
+}
+
+static void compare(const mkp_code *code, int list_size) {
+    static struct outcome wanted;
+    static struct outcome got;
+    const mkp_code_settings *facts = mkp_code_describe(code);
+    const int format = below(2) ? 0 : 1 + below(2);
+    const int frames = list_size > 8 ? 5 : FRAMES;
+    mkp_decoder_settings settings = {.list_size = list_size,
+                                     .adaptive = facts->crc.width && below(3) == 0,
+                                     .approximate_t5 = below(5) == 0,
+                                     .isa = "portable"};
+    decode(code, settings, format, frames, 1, &wanted);
+    for (int index = 0; (settings.isa = mkp_available_isa(index)); ++index) {
+        const int batches[] = {1, 2 + below(10), frames};
+        for (int i = 0; i < COUNT(batches); ++i) {
+            decode(code, settings, format, frames, batches[i], &got);
+            CHECK(!memcmp(got.bits, wanted.bits, (size_t)frames * facts->k) &&
+                      !memcmp(got.crc_ok, wanted.crc_ok, frames),
+                  "(%d,%d), list %d, format %d, %s, batch %d", facts->n, facts->k, list_size,
+                  format, settings.isa, batches[i]);
+        }
+    }
+}
+
+static void check_code(mkp_code_settings settings) {
+    static const int long_lists[] = {3, 5, 7, 12, 16, 16, 20, 32, 32, 50, 64, 128};
+    settings.size = sizeof settings;
+    const int width = settings.n > 8 && below(2) ? 6 : 0;
+    settings.k = 1 + below(settings.n - width);
+    if (width)
+        mkp_crc_by_name("CRC6", &settings.crc, NULL);
+    mkp_code *code = must_create(&settings);
+    make_frames(code);
+    for (int list_size = 1; list_size <= 8; list_size *= 2)
+        compare(code, list_size);
+    compare(code, long_lists[below(COUNT(long_lists))]);
+    mkp_code_destroy(code);
+}
+
+int main(void) {
+    for (int n = 2; n <= 100; ++n) {
+        check_code((mkp_code_settings){.n = n});
+        check_code((mkp_code_settings){.n = n, .design = 1 + below(3), .search_order = below(2)});
+    }
+    static const int lengths[] = {128, 144, 200, 256, 270, 375, 500, 777, 1024, 1080, LONGEST};
+    for (int i = 0; i < COUNT(lengths); ++i)
+        check_code((mkp_code_settings){.n = lengths[i], .design = 1 + below(3)});
+    for (int size = 2; size <= MKP_MAX_KERNEL_SIZE; ++size) {
+        uint8_t matrix[MKP_MAX_KERNEL_SIZE * MKP_MAX_KERNEL_SIZE];
+        mkp_kernel kernels[] = {{2, NULL}, {3, NULL}, {2, NULL}};
+        const int replaced = below(3);
+        const int n = 12 / kernels[replaced].size * size;
+        kernels[replaced] = random_kernel(size, matrix);
+        check_code((mkp_code_settings){
+            .n = n, .kernels = kernels, .kernel_count = 3, .design = MKP_DESIGN_DISTANCE});
+    }
+    return 0;
+}

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A failed allocation returns a status and leaks nothing; coding allocates nothing; and a decoder
+// stays small. The linker sends the library's allocations through this file.
+#include "check.h"
+
+#include <malloc.h>
+#include <stdatomic.h>
+
+static atomic_long calls;
+static atomic_long held_bytes;
+static long failing_call = -1;
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_aligned_alloc(size_t alignment, size_t size);
+void __real_free(void *memory);
+
+static void *noted(void *memory) {
+    held_bytes += (long)malloc_usable_size(memory);
+    return memory;
+}
+
+static bool fails(void) { return calls++ == failing_call; }
+void *__wrap_malloc(size_t size) { return fails() ? NULL : noted(__real_malloc(size)); }
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return fails() ? NULL : noted(__real_calloc(count, size));
+}
+
+void *__wrap_aligned_alloc(size_t alignment, size_t size) {
+    return fails() ? NULL : noted(__real_aligned_alloc(alignment, size));
+}
+
+void __wrap_free(void *memory) {
+    held_bytes -= (long)malloc_usable_size(memory);
+    __real_free(memory);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static mkp_status use_code(const mkp_code *code, mkp_error *error) {
+    const mkp_code_settings *settings = mkp_code_describe(code);
+    const mkp_sim_settings sim = {.size = sizeof sim, .max_frames = 1, .threads = 2};
+    double means[128];
+    int rows[128];
+    bool exact = false;
+    mkp_status status = mkp_code_reliabilities(code, means, error);
+    status = status ? status : mkp_code_estimate_sc_bler(code, 1, means, error);
+    status = status ? status : mkp_code_min_distance(code, rows, &exact, error);
+    status = status ? status : mkp_spectrum(settings->kernels, settings->kernel_count, rows, error);
+    status = status ? status
+                    : mkp_spectrum_rows(settings->kernels, settings->kernel_count, 3, rows, error);
+    for (mkp_arithmetic arithmetic = 0; arithmetic < 2 && !status; ++arithmetic) {
+        const mkp_decoder_settings decoder = {sizeof decoder, 2, arithmetic, true, false, NULL};
+        mkp_counts counts = {0};
+        status = mkp_simulate(code, &decoder, &sim, &counts, error);
+    }
+    return status;
+}
+
+static mkp_status create_and_use(const mkp_code_settings *settings, mkp_error *error) {
+    mkp_code *code = NULL;
+    mkp_status status = mkp_code_create(settings, &code, error);
+    status = status ? status : use_code(code, error);
+    mkp_code_destroy(code);
+    return status;
+}
+
+static bool stop_after_three(void *user, int tried, const mkp_counts *best) {
+    (void)user;
+    (void)best;
+    return tried < 3;
+}
+
+static mkp_status tune(const mkp_code_settings *settings, mkp_error *error) {
+    const mkp_decoder_settings decoder = {.size = sizeof decoder, .list_size = 2};
+    const mkp_tune_settings search = {.size = sizeof search,
+                                      .n = settings->n,
+                                      .k = settings->k,
+                                      .threads = 1,
+                                      .seconds = 1e4,
+                                      .progress = stop_after_three};
+    mkp_code *code = NULL;
+    mkp_counts counts;
+    const mkp_status status = mkp_tune(&search, &decoder, &code, &counts, error);
+    mkp_code_destroy(code);
+    return status;
+}
+
+static void fail_each_allocation(mkp_status (*job)(const mkp_code_settings *, mkp_error *),
+                                 mkp_code_settings settings) {
+    settings.size = sizeof settings;
+    settings.crc = (mkp_crc){3, 3, 7};
+    for (failing_call = 0;; ++failing_call) {
+        mkp_error error = {""};
+        calls = 0;
+        const mkp_status status = job(&settings, &error);
+        CHECK(held_bytes == 0, "allocation %ld leaks", failing_call);
+        if (calls <= failing_call) {
+            CHECK(status == MKP_OK && calls > 20, "%s", error.message);
+            break;
+        }
+        CHECK(status == MKP_OUT_OF_MEMORY && strstr(error.message, "memory"),
+              "allocation %ld gives status %d", failing_call, status);
+    }
+    failing_call = -1;
+}
+
+static long decoder_bytes(int n, int list_size) {
+    enum { FRAMES = 5, LONGEST = 19440 };
+    static uint8_t bits[FRAMES * LONGEST];
+    static uint8_t codewords[FRAMES * LONGEST];
+    static float soft[FRAMES * LONGEST];
+    const mkp_code_settings settings = {
+        .size = sizeof settings, .n = n, .k = n / 2, .design = MKP_DESIGN_HYBRID};
+    mkp_code *code = must_create(&settings);
+    mkp_encoder *encoder = NULL;
+    CHECK(mkp_encoder_create(code, &encoder, NULL) == MKP_OK, "no encoder");
+    const long before = held_bytes;
+    mkp_decoder *decoder =
+        must_create_decoder(code, (mkp_decoder_settings){.list_size = list_size});
+    const long bytes = held_bytes - before;
+    for (int i = 0; i < FRAMES * n; ++i)
+        soft[i] = noise();
+    calls = 0;
+    mkp_decode(decoder, soft, FRAMES, bits, NULL);
+    mkp_encode(encoder, bits, FRAMES, codewords);
+    CHECK(calls == 0, "coding allocated");
+    mkp_decoder_destroy(decoder);
+    mkp_encoder_destroy(encoder);
+    mkp_code_destroy(code);
+    return bytes;
+}
+
+int main(void) {
+    static const mkp_kernel odd[] = {{3, NULL}, {5, NULL}, {3, NULL}};
+    fail_each_allocation(create_and_use, (mkp_code_settings){.n = 11, .k = 4});
+    fail_each_allocation(create_and_use, (mkp_code_settings){.n = 17,
+                                                             .k = 6,
+                                                             .design = MKP_DESIGN_RELIABILITY,
+                                                             .estimator = MKP_ESTIMATOR_MONTE_CARLO,
+                                                             .design_frames = 16});
+    fail_each_allocation(create_and_use,
+                         (mkp_code_settings){.n = 45, .k = 15, .kernels = odd, .kernel_count = 3});
+    fail_each_allocation(tune, (mkp_code_settings){.n = 14, .k = 7});
+
+    const long bytes = decoder_bytes(1944, 8);
+    printf("a (1944,972) decoder with a list of 8 holds %ld bytes\n", bytes);
+    CHECK(bytes < 2000000, "%ld bytes", bytes);
+    CHECK(decoder_bytes(19440, 8) <= 10 * bytes, "memory grows faster than N");
+    CHECK(decoder_bytes(1944, 128) <= 16 * bytes, "memory grows faster than L");
+    return 0;
+}

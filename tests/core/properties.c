@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Random kernels, information sets, CRCs and rate matching: the encoder equals the Kronecker
+// product written out, shortened bits are 0, and every decoder undoes the encoder.
+#include "check.h"
+
+enum { MOST_STAGES = 5, LONGEST = 400, FRAMES = 6 };
+
+static int entry(const mkp_code_settings *settings, int row, int column) {
+    int product = 1;
+    for (int stage = settings->kernel_count - 1; stage >= 0; --stage) {
+        const mkp_kernel kernel = settings->kernels[stage];
+        product &= kernel.matrix[row % kernel.size * kernel.size + column % kernel.size];
+        row /= kernel.size;
+        column /= kernel.size;
+    }
+    return product;
+}
+
+static void append_crc(mkp_crc crc, uint8_t *bits, int count) {
+    uint64_t state = crc.start;
+    for (int i = 0; i < count && crc.width; ++i)
+        state = state << 1 ^ ((state >> (crc.width - 1) & 1) ^ bits[i] ? crc.polynomial : 0);
+    for (int i = 0; i < crc.width; ++i)
+        bits[count + i] = state >> (crc.width - 1 - i) & 1;
+}
+
+static void check_codeword(const mkp_code *code, const uint8_t *payload, const uint8_t *codeword) {
+    const mkp_code_settings *settings = mkp_code_describe(code);
+    const int length = mkp_code_mother_length(code);
+    uint8_t message[LONGEST] = {0};
+    uint8_t x[LONGEST] = {0};
+    memcpy(message, payload, settings->k);
+    append_crc(settings->crc, message, settings->k);
+    for (int i = 0; i < settings->info_count; ++i)
+        for (int column = 0; message[i] && column < length; ++column)
+            x[column] ^= entry(settings, settings->info_set[i], column);
+    for (int i = 0; i < settings->n; ++i) {
+        CHECK(codeword[i] == x[mkp_code_sent_positions(code)[i]], "bit %d of %d", i, settings->n);
+        x[mkp_code_sent_positions(code)[i]] = 0;
+    }
+    if (settings->rate_matching == MKP_RATE_MATCHING_SHORTEN)
+        CHECK(!memchr(x, 1, length), "a shortened bit is 1: %d from %d", settings->n, length);
+}
+
+static void check_code(const mkp_code *code) {
+    const mkp_code_settings *settings = mkp_code_describe(code);
+    uint8_t bits[FRAMES * LONGEST];
+    uint8_t codewords[FRAMES * LONGEST];
+    float soft[FRAMES * LONGEST];
+    encode_random(code, FRAMES, bits, codewords);
+    for (ptrdiff_t frame = 0; frame < FRAMES; ++frame)
+        check_codeword(code, bits + frame * settings->k, codewords + frame * settings->n);
+    for (int i = 0; i < FRAMES * settings->n; ++i)
+        soft[i] = (float)((2 * codewords[i] - 1) * (20 + below(20)));
+    for (mkp_arithmetic arithmetic = 0; arithmetic <= MKP_ARITHMETIC_EXACT; ++arithmetic) {
+        const int list_size = 1 + below(arithmetic == MKP_ARITHMETIC_FIXED ? 12 : 3);
+        mkp_decoder *decoder = must_create_decoder(
+            code, (mkp_decoder_settings){.list_size = list_size, .arithmetic = arithmetic});
+        uint8_t decoded[FRAMES * LONGEST];
+        uint8_t crc_ok[FRAMES];
+        mkp_decode(decoder, soft, FRAMES, decoded, crc_ok);
+        CHECK(!memcmp(decoded, bits, (size_t)FRAMES * settings->k) && !memchr(crc_ok, 0, FRAMES),
+              "(%d,%d), arithmetic %d, list %d", settings->n, settings->k, arithmetic, list_size);
+        mkp_decoder_destroy(decoder);
+    }
+    mkp_code *again = must_create(settings);
+    CHECK(mkp_code_fingerprint(again) == mkp_code_fingerprint(code), "n = %d", settings->n);
+    mkp_code_destroy(again);
+}
+
+static mkp_crc random_crc(int room) {
+    const int width = below(2) ? 0 : below(room < 33 ? room : 33);
+    const uint32_t mask = (uint32_t)((1ULL << width) - 1);
+    return (mkp_crc){width, ((uint32_t)below(INT32_MAX) * 2 + 1) & mask,
+                     below(INT32_MAX) * 2U & mask};
+}
+
+static void shuffle(int *rows, int length) {
+    for (int i = 0; i < length; ++i) {
+        const int other = below(i + 1);
+        rows[i] = other < i ? rows[other] : i;
+        rows[other] = i;
+    }
+}
+
+// False where shortening leaves too few bits.
+static bool try_random_code(void) {
+    static const int sizes[] = {2, 2, 3, 5};
+    uint8_t matrices[MOST_STAGES][MKP_MAX_KERNEL_SIZE * MKP_MAX_KERNEL_SIZE];
+    mkp_kernel kernels[MOST_STAGES];
+    mkp_code_settings settings = {.size = sizeof settings, .kernels = kernels};
+    int length = 1;
+    for (int stage = 0, stages = 1 + below(MOST_STAGES); stage < stages; ++stage) {
+        kernels[stage] = below(4) ? (mkp_kernel){sizes[below(4)], NULL}
+                                  : random_kernel(2 + below(7), matrices[stage]);
+        if (length * kernels[stage].size > LONGEST)
+            break;
+        length *= kernels[stage].size;
+        ++settings.kernel_count;
+    }
+    settings.rate_matching = below(3);
+    settings.n = settings.rate_matching ? length - below(length / 2) : length;
+    settings.crc = random_crc(settings.n);
+    settings.k = 1 + below(settings.n - settings.crc.width);
+    settings.design = 1 + below(3);
+    settings.estimator = MKP_ESTIMATOR_MONTE_CARLO;
+    settings.design_frames = 32;
+    int rows[LONGEST];
+    if (!settings.rate_matching && below(2)) {
+        shuffle(rows, length);
+        settings.info_set = rows;
+        settings.info_count = settings.k + settings.crc.width;
+    }
+    mkp_code *code = NULL;
+    mkp_error error;
+    if (mkp_code_create(&settings, &code, &error) != MKP_OK) {
+        CHECK(strstr(error.message, "shortening these kernels"), "%s", error.message);
+        return false;
+    }
+    check_code(code);
+    mkp_code_destroy(code);
+    return true;
+}
+
+int main(void) {
+    int made = 0;
+    for (int trial = 0; trial < 600; ++trial)
+        made += try_random_code();
+    CHECK(made > 500, "only %d codes", made);
+    return 0;
+}

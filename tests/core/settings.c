@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Settings structs from programs built against other releases, and plain misuse of the C interface.
+#include "check.h"
+
+static void check_rejected(mkp_status status, const mkp_error *error, const char *wanted) {
+    CHECK(status == MKP_INVALID_ARGUMENT && strstr(error->message, wanted), "'%s' lacks '%s'",
+          error->message, wanted);
+}
+
+int main(void) {
+    mkp_error error = {""};
+    mkp_code *code = NULL;
+    mkp_decoder *decoder = NULL;
+    struct {
+        mkp_code_settings known;
+        uint64_t added;
+    } later = {{.size = sizeof later, .n = 12, .k = 4}, 1};
+    check_rejected(mkp_code_create(&later.known, &code, &error), &error, "upgrade");
+    later.added = 0;
+    code = must_create(&later.known);
+
+    mkp_code *other = code;
+    mkp_code_settings settings = {.n = 12, .k = 4};
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "settings.size = 0");
+    CHECK(other == NULL, "a failed call left its result unset");
+    check_rejected(mkp_code_create(NULL, &other, &error), &error, "NULL");
+    CHECK(mkp_code_create(NULL, NULL, NULL) == MKP_INVALID_ARGUMENT, "no place for the error");
+    settings = (mkp_code_settings){.size = sizeof settings, .n = 12, .k = 4, .kernel_count = 3};
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "0 kernels");
+    settings = (mkp_code_settings){.size = sizeof settings, .n = 12, .k = 4, .design = 9};
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "design = 9");
+
+    mkp_decoder_settings options = {.size = sizeof options};
+    check_rejected(mkp_decoder_create(code, &options, &decoder, &error), &error, "list_size = 0");
+    options.list_size = 8;
+    check_rejected(mkp_decoder_create(NULL, &options, &decoder, &error), &error, "NULL");
+    const mkp_sim_settings endless = {.size = sizeof endless};
+    mkp_counts counts = {0};
+    check_rejected(mkp_simulate(code, &options, &endless, &counts, &error), &error, "never end");
+    options.isa = "mmx";
+    check_rejected(mkp_decoder_create(code, &options, &decoder, &error), &error, "portable");
+
+    mkp_code_destroy(code);
+    mkp_code_destroy(NULL);
+    mkp_encoder_destroy(NULL);
+    mkp_decoder_destroy(NULL);
+    return 0;
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The input is a script of bursts, cuts and junk. No wrong packet may come out, and a clean burst
+// after it all must.
+#include "input.h"
+
+#include "modem/receiver.h"
+#include "modem/transmitter.h"
+
+#include <math.h>
+
+enum { ROOM = 1 << 14, MOST_STEPS = 10 };
+
+// A payload's bytes follow from its length.
+static void fill(uint8_t *payload, size_t length) {
+    for (size_t i = 0; i < length; ++i)
+        payload[i] = (uint8_t)(length * 31 + i * i);
+}
+
+static void check_packet(void *good, const struct reception *reception) {
+    uint8_t wanted[256];
+    const struct packet packet = reception->packet;
+    require(isfinite(reception->snr_db) && isfinite(reception->frequency_offset));
+    if (packet.status != PACKET_GOOD)
+        return;
+    require(packet.length < sizeof wanted);
+    fill(wanted, packet.length);
+    require(memcmp(wanted, packet.payload, packet.length) == 0);
+    ++*(int *)good;
+}
+
+static size_t make_burst(struct transmitter *transmitter, size_t length, float *samples) {
+    uint8_t payload[256];
+    fill(payload, length);
+    transmitter_start(transmitter, payload, length);
+    return transmitter_read(transmitter, samples, ROOM);
+}
+
+static size_t make_step(struct input *input, struct transmitter *transmitter, float *samples) {
+    const int kind = take_byte(input);
+    size_t count = take(input, 2) % (ROOM / 4);
+    if (kind & 1) {
+        const size_t whole = make_burst(transmitter, take_byte(input) % 64, samples);
+        count = kind & 2 && count < whole ? count : whole;
+    } else {
+        memset(samples, 0, 2 * count * sizeof *samples);
+    }
+    const float gain = kind & 4 ? take_float(input) : 1;
+    const float offset = kind & 8 ? take_float(input) : 0;
+    const float turn = kind & 16 ? (float)(take_byte(input) - 128) / 1000 : 0;
+    for (size_t i = 0; i < count; ++i) {
+        const float in_phase = samples[2 * i] * gain + offset;
+        const float quadrature = samples[2 * i + 1] * gain;
+        samples[2 * i] = in_phase * cosf(turn * (float)i) - quadrature * sinf(turn * (float)i);
+        samples[2 * i + 1] = in_phase * sinf(turn * (float)i) + quadrature * cosf(turn * (float)i);
+    }
+    if (kind & 32 && count) {
+        const size_t first = take(input, 2);
+        const size_t length = take(input, 2) % 2000;
+        const float values[] = {take_float(input), take_float(input), take_float(input)};
+        for (size_t i = 0; i < length; ++i)
+            samples[(first + i) % (2 * count)] = values[i * i / 5 % 3];
+    }
+    return count;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static float samples[2 * ROOM];
+    static mkp_code *code;
+    const mkp_code_settings code_settings = {.size = sizeof code_settings, .n = 60, .k = 50};
+    require(code || mkp_code_create(&code_settings, &code, NULL) == MKP_OK);
+
+    struct input *input = &(struct input){data, size};
+    const int choices = take_byte(input);
+    const struct transmitter_settings settings = {1 + choices % 2, 2 + choices / 2 % 3, 0.5};
+    const mkp_decoder_settings decoder = {.size = sizeof decoder, .list_size = 1};
+    struct transmitter *transmitter = NULL;
+    struct receiver *receiver = NULL;
+    require(transmitter_create(code, &settings, &transmitter, NULL) == MKP_OK);
+    require(receiver_create(code, settings.samples_per_symbol, &decoder, &receiver, NULL) ==
+            MKP_OK);
+    int good = 0;
+    const struct listener listener = {check_packet, &good};
+    for (int step = 0; step < MOST_STEPS && input->left; ++step) {
+        const size_t count = make_step(input, transmitter, samples);
+        const size_t split = count * take_byte(input) / 255;
+        receiver_write(receiver, samples, split, listener);
+        receiver_write(receiver, samples + 2 * split, count - split, listener);
+    }
+    const int before = good;
+    receiver_write(receiver, samples, make_burst(transmitter, 9, samples), listener);
+    require(good > before);
+    receiver_finish(receiver, listener);
+    receiver_destroy(receiver);
+    transmitter_destroy(transmitter);
+    return 0;
+}

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is public stays, nothing is public by accident, and what users stored still opens."""
+import re
+from pathlib import Path
+
+import numpy as np
+from gnuradio import mkpolar
+from gnuradio.mkpolar import Code, _results
+
+import surface
+from flowgraph_tools import payloads_of, receive
+from tools import DATA, OWN_KERNEL, cli, run
+
+RECORDED_TEXT = b"A burst recorded in format version 1.\n"
+
+
+def test_the_surface_is_as_recorded():
+    recorded, present = set((DATA / "surface.txt").read_text().splitlines()), set(surface.facts())
+    assert not recorded - present, "these were public, and must keep working"
+    assert not present - recorded, "if these are meant to be public for good, record them"
+    assert {name for name in vars(mkpolar) if not name.startswith("_")} == set(mkpolar.__all__)
+
+
+def test_only_the_public_symbols_are_exported():
+    declared = {name for fact in surface.c_facts() for name in re.findall(r"(mkp_\w+)\(", fact)}
+    assert surface.exported("lib/core/libmkpolar.so") == declared
+    classes = r"(code|(fec|stream|pdu)_(en|de)coder|burst_(transmitter|receiver))"
+    for symbol in surface.exported("lib/blocks/libgnuradio-mkpolar.so"):
+        assert re.match(rf"((typeinfo|typeinfo name|vtable) for )?gr::mkpolar::{classes}\b", symbol)
+    assert (
+        "[libmkpolar.so.1]" in run("readelf", "-d", surface.BUILD / "lib/core/libmkpolar.so").stdout
+    )
+
+
+def test_a_version_1_code_file():
+    code = Code.load(DATA / "code-v1.json")
+    assert (code.n, code.k, code.kernels, code.rate_matching) == (
+        45,
+        17,
+        [2, OWN_KERNEL, 3, 2],
+        "shorten",
+    )
+    assert (code.crc, code.design, code.psi, code.design_seed) == ((6, 0x21, 0x3F), "hybrid", 2, 7)
+    assert "".join(map(str, code.encode(np.arange(17) % 3 == 0))) == "CODEWORD"
+
+
+def test_a_version_1_result_file():
+    rows = _results.read(DATA / "results-v1.csv")
+    assert [(row.rates.ebn0, row.rates.frames, row.rates.block_errors) for row in rows[::4]] == [
+        (1, 1024, 270),
+        (3, 69120, 200),
+    ]
+    assert _results.to_text(rows) == (DATA / "results-v1.csv").read_text()
+
+
+def test_a_version_1_recording():
+    """mkpolar tx's bursts for the default code, through a channel with noise and offsets."""
+    cli(f"rx -o out --sps 2 --iq-file {DATA / 'burst-v1.cf32'}")
+    assert Path("out").read_bytes() == RECORDED_TEXT
+    good, _ = receive(Code(1944, 972), [np.fromfile(DATA / "burst-v1.cf32", np.complex64)], sps=2)
+    assert [metadata["modulation"] for metadata, _ in good] == ["bpsk", "qpsk"]
+    assert all(payload.endswith(RECORDED_TEXT) for payload in payloads_of(good))
+
+
+def test_a_version_1_partial_file():
+    Path("out.partial").write_bytes((DATA / "transfer-v1.partial").read_bytes())
+    Path("in").write_bytes(RECORDED_TEXT)
+    cli("tx in --iq-file air --packet-size 20")
+    samples = np.fromfile("air", np.complex64)
+    samples[len(samples) // 2 :].tofile("air")
+    cli("rx -o out --iq-file air")
+    assert Path("out").read_bytes() == RECORDED_TEXT

@@ -1,0 +1,190 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The decoders against maximum likelihood, each other, and awkward input."""
+import threading
+
+import numpy as np
+import pytest
+from gnuradio.mkpolar import Code, Decoder, available_isas
+
+from tools import OWN_KERNEL, all_words, block_errors, noisy, sigma_of
+
+ARITHMETICS = ["fixed", "float", "exact"]
+
+
+@pytest.mark.parametrize(
+    "kernels", [[5], [2, 5], [5, 3], [3, 5, 2], [5, 5], [2, 2, 3], [OWN_KERNEL, 5]]
+)
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+def test_a_full_list_is_maximum_likelihood(kernels, arithmetic, random):
+    """On whole numbers, so that the fixed-point decoder sees the same input."""
+    n = int(np.prod([kernel if isinstance(kernel, int) else len(kernel) for kernel in kernels]))
+    for k in range(1, min(n, 7) + 1):
+        code = Code(n, k, kernels, info_set=random.permutation(n)[:k], estimator="monte-carlo")
+        soft = np.rint(6 * noisy(code, 3, 60, random)[1]).astype(np.int16)
+        best = (soft @ code.encode(all_words(k)).T).max(axis=1)
+        decoded = code.encode(Decoder(code, 2**k, arithmetic=arithmetic).decode(soft).bits)
+        assert np.array_equal((soft * decoded).sum(axis=1), best)
+
+
+def test_the_crc_picks_the_likeliest_word_that_passes_it(random):
+    code = Code(20, 4, [2, 2, 5], crc=(3, 3, 7))
+    soft = np.rint(6 * noisy(code, 1, 300, random)[1]).astype(np.int16)
+    for arithmetic in ARITHMETICS:
+        result = Decoder(code, 128, arithmetic=arithmetic).decode(soft)
+        assert result.crc_ok.all()
+        assert np.array_equal(
+            (soft * code.encode(result.bits)).sum(axis=1),
+            (soft @ code.encode(all_words(4)).T).max(axis=1),
+        )
+
+
+@pytest.mark.parametrize("list_size", [1, 2, 3, 4, 6, 8, 16, 32, 64])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        dict(n=90, kernels=[2, 3, 3, 5]),
+        dict(n=256, crc="CRC8"),
+        dict(n=150, kernels=[5, 2, 2, 3, 3], rate_matching="shorten"),
+    ],
+)
+def test_fast_against_plain_on_the_same_noise(list_size, settings, random):
+    """aff3ct 61"""
+    code = Code(k=settings["n"] // 2, design="reliability", **settings)
+    bits, soft = noisy(code, 1.5, 4000 // max(list_size, 4), random)
+    fast, plain = (
+        Decoder(code, list_size, arithmetic=name).decode(soft).bits for name in ARITHMETICS[:2]
+    )
+    only_fast, only_plain = (
+        int(((a != bits).any(axis=1) & (b == bits).all(axis=1)).sum())
+        for a, b in ((fast, plain), (plain, fast))
+    )
+    assert only_fast <= only_plain + 3 * np.sqrt(only_fast + only_plain)
+    assert only_fast + only_plain < 0.05 * len(bits)
+
+
+def test_exact_arithmetic_beats_min_sum(random):
+    code = Code(270, 90, [2, 5, 3, 3, 3], "reliability", 1)
+    bits, soft = noisy(code, 1, 1500, random)
+    llrs = 2 * soft / sigma_of(code, 1) ** 2
+    plain, exact = (
+        block_errors(Decoder(code, 1, arithmetic=name), bits, llrs) for name in ARITHMETICS[1:]
+    )
+    assert 0.7 * plain < exact < plain
+
+
+@pytest.mark.parametrize("arithmetic", ARITHMETICS[:2])
+def test_the_papers_t5_equation_costs_blocks(arithmetic, random):
+    code = Code(200, 100, [2, 2, 2, 5, 5], "distance")
+    bits, soft = noisy(code, 3, 2500, random)
+    exact, paper = (
+        block_errors(Decoder(code, arithmetic=arithmetic, approximate_t5=approximate), bits, soft)
+        for approximate in (False, True)
+    )
+    assert 1.7 * exact < paper < 0.07 * len(bits)
+
+
+@pytest.mark.parametrize("list_size", [1, 8])
+def test_any_scale(list_size, random):
+    """gnuradio 7060"""
+    code = Code(384, 192)
+    bits, soft = noisy(code, 1.5, 3000, random)
+    decoder = Decoder(code, list_size)
+    wanted = block_errors(decoder, bits, soft)
+    integers = [
+        np.rint(np.clip(soft, -4, 4) * scale).astype(dtype)
+        for scale, dtype in ((30, "i1"), (8, "i1"), (8000, "i2"), (20, "i2"))
+    ]
+    for scaled in [soft * scale for scale in (1e-30, 0.001, 0.7, 1000, 1e30)] + integers:
+        assert block_errors(decoder, bits, scaled) == pytest.approx(wanted, rel=0.1)
+
+
+@pytest.mark.parametrize("huge", [1e4, 1e30, np.inf])
+def test_a_few_huge_values_do_not_flatten_the_rest(huge, random):
+    code = Code(48, 24)
+    bits, soft = noisy(code, 2, 4000, random)
+    before = block_errors(Decoder(code), bits, soft)
+    soft[:, ::10] = huge * (code.encode(bits)[:, ::10] - 0.5)
+    fast, plain = (
+        block_errors(Decoder(code, arithmetic=name), bits, soft) for name in ARITHMETICS[:2]
+    )
+    assert fast < before and fast <= 1.1 * plain + 3
+
+
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+@pytest.mark.parametrize("erased, certain", [(0, np.inf), (np.nan, 1), (np.nan, np.inf)])
+def test_erasures(arithmetic, erased, certain, random):
+    """aff3ct 57. A long list fails only where the unerased columns leave the payload open."""
+    code = Code(30, 7, [2, 3, 5], "reliability")
+    bits = random.integers(0, 2, (100, 7))
+    codewords, everything = code.encode(bits), code.encode(all_words(7))
+    known = random.random(codewords.shape) < 0.35
+    fits = ((everything[None] == codewords[:, None]) | ~known[:, None]).all(axis=2).sum(axis=1)
+    soft = np.where(known, certain * (codewords - 0.5), erased)
+    decoded = Decoder(code, 128, arithmetic=arithmetic).decode(soft).bits
+    assert 20 < (fits == 1).sum() < 100 and np.array_equal(decoded[fits == 1], bits[fits == 1])
+    assert np.array_equal(code.encode(decoded)[known], codewords[known])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        dict(list_size=1),
+        dict(),
+        dict(adaptive=True),
+        dict(arithmetic="float"),
+        dict(arithmetic="exact", adaptive=True, list_size=2),
+    ],
+)
+def test_crc_status(settings, random):
+    """sionna 77 and 79: noise passes at the expected rate, and negated or empty input fails."""
+    decoder = Decoder(Code(128, 48, crc="CRC16"), **settings)
+    bits, soft = noisy(decoder.code, 7, 50, random)
+    assert decoder.decode(soft).crc_ok.all() and not decoder.decode(-soft).crc_ok.any()
+    assert not decoder.decode([[0] * 128, [np.nan] * 128, [-1] * 128]).crc_ok.any()
+    weak = Decoder(Code(32, 8, crc="CRC8"), **settings)
+    accepted = weak.decode(random.standard_normal((20000, 32))).crc_ok.mean()
+    assert accepted == pytest.approx(settings.get("list_size", 8) / 256, rel=0.3)
+
+
+@pytest.mark.parametrize("list_size", [4, 8, 32, 128])
+def test_adaptive_loses_nothing(list_size, random):
+    code = Code(256, 112, crc="CRC16")
+    bits, soft = noisy(code, 1.5, 2100, random)
+    plain, adaptive = (
+        block_errors(Decoder(code, list_size, flag), bits, soft) for flag in (False, True)
+    )
+    assert plain > 20 and abs(adaptive - plain) <= 0.1 * plain
+
+
+def test_each_isa_is_really_chosen():
+    assert [Decoder(Code(8, 4), isa=isa).isa for isa in available_isas()] == available_isas()
+    assert Decoder(Code(8, 4)).isa == available_isas()[0]
+
+
+def test_threads_may_share_a_decoder(random):
+    decoder = Decoder(Code(200, 100))
+    inputs = [noisy(decoder.code, 1, 500, random)[1] for _ in range(4)]
+    wanted = [decoder.decode(soft).bits for soft in inputs]
+    agreed = []
+
+    def work(soft, bits):
+        agreed.append(all(np.array_equal(decoder.decode(soft).bits, bits) for _ in range(30)))
+
+    threads = [threading.Thread(target=work, args=pair) for pair in zip(inputs, wanted)]
+    [thread.start() for thread in threads]
+    [thread.join() for thread in threads]
+    assert agreed == [True] * 4
+
+
+def test_decoding_lets_other_threads_run(random):
+    """The input is read while decoding goes on, so the output shows whether this thread ran."""
+    code = Code(1024, 512)
+    soft = np.tile(code.encode(np.zeros(512)) - np.float32(0.5), (1500, 1))
+    ones = code.encode(np.ones(512)) - 0.5
+    decoder, results = Decoder(code, arithmetic="float"), []
+    thread = threading.Thread(target=lambda: results.append(decoder.decode(soft).bits))
+    thread.start()
+    thread.join(0.3)
+    soft[-1] = ones
+    thread.join()
+    assert results[0][-1].all()

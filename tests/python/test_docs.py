@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The manual's and the help's examples run, and its links lead somewhere."""
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from gnuradio.mkpolar import Code
+
+from surface import command_parsers
+from tools import DATA, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+MOCK = ["python3", Path(__file__).with_name("mock_usrp.py")]
+
+
+def listings(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def run_command(line):
+    """Long searches are cut short, and a USRP is the mock."""
+    words = shlex.split(line, comments=True)
+    Path("input.bin").write_bytes(bytes(range(256)) * 20)
+    if words[1] in ("tune", "bench"):
+        words = [word for word in words if word not in ("--suite", "all")] + ["--seconds", "0.2"]
+    run(*MOCK, run("which", "mkpolar").stdout.strip(), *words[1:])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page):
+    for listing in listings(page, "sh"):
+        for line in listing.replace("\\\n", "").splitlines():
+            if (line := line.removeprefix("scripts/env ")).startswith("mkpolar "):
+                run_command(line)
+    if script := "\n".join(listings(page, "python")):
+        run("python3", "-c", script)
+    for listing in listings(page, "json"):
+        Path("listing.json").write_text(listing)
+        Code.load("listing.json")
+    for target in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text()):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        assert not anchor or anchor in [
+            re.sub(r"\W+", "-", title.lower())
+            for title in re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+        ]
+
+
+@pytest.mark.parametrize(
+    "commands", [["design"], ["sim"], ["tune"], ["plot"], ["loopback", "tx", "rx"]], ids=str
+)
+def test_the_examples_in_help(commands):
+    if commands == ["plot"]:
+        Path("curve.csv").write_bytes((DATA / "results-v1.csv").read_bytes())
+    for command in commands:
+        examples = re.findall(
+            r"^  (mkpolar .*)", command_parsers()[command].format_help(), re.MULTILINE
+        )
+        assert examples
+        for example in examples:
+            run_command(example)
+
+
+def test_every_help_has_an_example():
+    assert all("example" in parser.format_help() for parser in command_parsers().values())
+    for program in "mkpolar", *(
+        ROOT / "scripts" / name for name in ("demo", "env", "test", "lint", "fuzz")
+    ):
+        result = run(program, "--help")
+        assert "example" in result.stdout + result.stderr

@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Installing, packaging, and building with other compilers."""
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from tools import ROOT, run
+
+BUILD = Path(shutil.which("mkpolar")).parents[1]
+PYTHON = os.path.realpath(sys.executable)
+CLEAN = {"PATH": "/usr/bin:/bin", "PYTHONDONTWRITEBYTECODE": "1"}
+
+
+def check_installed(prefix):
+    """With nothing of the build tree on any path."""
+    prefix = Path(prefix).resolve()
+    libraries = next(prefix.glob("**/libmkpolar.so")).parent
+    packages = next(prefix.glob("**/gnuradio/mkpolar/__init__.py")).parents[2]
+    environment = {**CLEAN, "HOME": os.getcwd()}
+    assert (
+        "intact"
+        in run(prefix / "bin/mkpolar", "loopback", ROOT / "README.md", env=environment).stdout
+    )
+    for library in prefix.glob("**/*.so"):
+        assert str(BUILD) not in run("ldd", library, env=CLEAN).stdout
+    environment.update(
+        PYTHONPATH=str(packages), GRC_BLOCKS_PATH=str(prefix / "share/gnuradio/grc/blocks")
+    )
+    examples = list(prefix.glob("share/gnuradio/examples/mkpolar/*.grc"))
+    assert len(examples) == 6 and run("grcc", *examples, env=environment)
+    flags = run(
+        "pkg-config",
+        "--cflags",
+        "--libs",
+        "mkpolar",
+        env={**CLEAN, "PKG_CONFIG_PATH": str(libraries / "pkgconfig")},
+    ).stdout.split()
+    run("cc", "-std=c11", "-pedantic", "-Werror", ROOT / "examples/decode.c", *flags, env=CLEAN)
+    assert run("./a.out", env={"LD_LIBRARY_PATH": str(libraries)}).stdout == "decoded\n"
+    return packages
+
+
+def test_install_package_and_uninstall():
+    """gr-sattools 8. One test, since each step rewrites the build tree's manifest."""
+    run("cmake", "--install", BUILD, "--prefix", "custom")
+    check_installed("custom")
+    run(
+        "cmake",
+        "-S",
+        ROOT / "tests/consumer",
+        "-B",
+        "user",
+        f"-DCMAKE_PREFIX_PATH={os.getcwd()}/custom",
+        env=CLEAN,
+    )
+    run("cmake", "--build", "user", env=CLEAN)
+    assert run("user/in_c", env=CLEAN).stdout == run("user/in_cxx", env=CLEAN).stdout == "decoded\n"
+    run("cmake", f"-DMANIFEST={BUILD}/install_manifest.txt", "-P", ROOT / "cmake/Uninstall.cmake")
+    assert not [
+        path for path in Path("custom").rglob("*") if not path.is_dir() or "mkpolar" in path.name
+    ]
+
+    searched = run(
+        PYTHON, "-c", "import site; print(*site.getsitepackages())", env=CLEAN
+    ).stdout.split()
+    run("cmake", "--install", BUILD, env={**CLEAN, "DESTDIR": f"{os.getcwd()}/staged"})
+    assert (
+        str(check_installed("staged/usr/local")).removeprefix(f"{os.getcwd()}/staged") in searched
+    )
+
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", os.getcwd(), env=CLEAN)
+    (package,) = Path().glob("gr-mkpolar_*.deb")
+    depends = run("dpkg-deb", "--field", package, "Depends").stdout
+    for name in (
+        "gnuradio ",
+        "libgnuradio-fec",
+        "libvolk",
+        "python3-numpy",
+        "python3-matplotlib",
+        "python3-tqdm",
+    ):
+        assert name in depends
+    run("dpkg-deb", "--extract", package, "unpacked")
+    assert (
+        check_installed("unpacked/usr") == Path("unpacked/usr/lib/python3/dist-packages").resolve()
+    )
+    (BUILD / "install_manifest.txt").unlink()
+
+
+def test_bindings_hold_no_hash_of_a_header():
+    """gnuradio 7406: there, an edited comment stops the build until the hash is renewed."""
+    sources = [*ROOT.glob("python/**/*.cc"), *ROOT.glob("python/**/CMakeLists.txt")]
+    assert sources and not any(
+        word in path.read_text() for path in sources for word in ("BINDTOOL", "GR_PYBIND")
+    )
+
+
+@pytest.mark.parametrize(
+    "compiler", ["gcc -O0", "gcc -O3 -march=native", "clang -O0", "clang -O3 -march=native"]
+)
+def test_every_compiler_designs_the_same_codes(compiler):
+    core = ROOT / "lib/core"
+    sources = [
+        path
+        for folder in ("code", "design", "random", "simd", "support")
+        for path in core.glob(f"{folder}/*.c")
+    ]
+    run(
+        *compiler.split(),
+        "-ffp-contract=off",
+        "-DPORTABLE_ONLY",
+        "-DISA_NAME=PORTABLE",
+        '-DMKP_VERSION=""',
+        f"-I{core}",
+        f"-I{ROOT}/include",
+        ROOT / "tests/core/designs.c",
+        *sources,
+        "-lm",
+    )
+    run("./a.out")

@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""mkpolar loopback, tx and rx, on IQ files and on a mock USRP."""
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio.mkpolar import Code, _transfer
+
+from flowgraph_tools import transmit
+from tools import ROOT, cli, run
+
+MOCK = ("python3", Path(__file__).with_name("mock_usrp.py"))
+
+
+@pytest.fixture
+def data(random):
+    Path("in").write_bytes(random.bytes(20000))
+    return Path("in").read_bytes()
+
+
+def test_the_demo():
+    output = run(ROOT / "scripts" / "demo").stdout
+    for fact in (
+        "(1944,972)",
+        "instruction set",
+        "raw errors",
+        "decoded errors:   0",
+        "Mb/s",
+        "identical",
+    ):
+        assert fact in output
+
+
+@pytest.mark.parametrize("size", [0, 1, 1024, 1025])
+def test_loopback_with_every_impairment(size, random):
+    Path("in").write_bytes(random.bytes(size))
+    cli(
+        "loopback in -o out -n 90 -k 37 --ebn0 8 --modulation bpsk --frequency-offset -0.02 "
+        "--clock-offset 50 --phase 100 --dc-offset 2 --level -40 --gap 300 --sps 3"
+    )
+    assert Path("out").read_bytes() == Path("in").read_bytes()
+
+
+def test_a_damaged_file_is_never_passed_off_and_repeats_mend_it(data):
+    Path("out").write_text("old")
+    assert "packets are missing: bytes" in cli("loopback in -o out --ebn0 1.4", status=1).stderr
+    assert Path("out").read_text() == "old"
+    cli("loopback in -o out --ebn0 1.4 --repeat 12")
+    assert Path("out").read_bytes() == data
+
+
+def test_a_second_run_fills_the_gaps(data):
+    cli("tx in --iq-file air")
+    samples = np.fromfile("air", np.complex64)
+    samples[: len(samples) // 2].tofile("first")
+    samples[len(samples) // 3 :].tofile("second")
+    result = cli("rx -o out --iq-file first", status=1)
+    assert "11 of 20 packets are missing: bytes 9216-19999" in result.stderr and not os.path.exists(
+        "out"
+    )
+    with open("out.partial", "ab") as journal:
+        journal.write(b"\x04\x22 a record that a crash cut short")
+    cli("rx -o out --iq-file second")
+    assert Path("out").read_bytes() == data and not os.path.exists("out.partial")
+
+
+def test_packets_that_lie(data):
+    """Each passes its CRC-32, so only the transfer's own checks stand in the way."""
+    with open("in", "rb") as file:
+        packets = list(_transfer.packets(file, _transfer.survey(file, 8000), 1))
+    header = _transfer.HEADER.pack
+    lies = [
+        b"",
+        b"../../etc/passwd",
+        header(_transfer.MAGIC, bytes(16), 2**64 - 1, 1, 5) + b"x",
+        header(_transfer.MAGIC, bytes(16), 9, 0, 0),
+        header(_transfer.MAGIC, bytes(16), 1, 1, 7) + b"x",
+        packets[0][:-1],
+        packets[0],
+        packets[1][:-1] + b"?",
+        packets[2],
+    ]
+    np.concatenate(transmit(Code(1944, 972), lies)).tofile("air")
+    assert "SHA-256" in cli("rx -o out --iq-file air", status=1).stderr
+    assert not os.path.exists("out") and os.path.getsize("out.partial") < 30000
+    cli("tx in --iq-file air --packet-size 8000")
+    cli("rx -o out --iq-file air")
+    assert Path("out").read_bytes() == data
+
+
+def test_another_code_is_named(data):
+    cli("tx in --iq-file air -n 200 -k 100")
+    assert Code(200, 100).fingerprint[4:] in cli("rx -o out --iq-file air", status=1).stderr
+    assert sorted(os.listdir()) == ["air", "in"]
+
+
+@pytest.mark.parametrize("size", [0, 3, 100001])
+def test_an_iq_file_without_bursts(size, random):
+    Path("air").write_bytes(random.bytes(size))
+    assert "no piece of a file arrived" in cli("rx -o out --iq-file air", status=1).stderr
+
+
+def test_nothing_of_the_users_is_overwritten(data):
+    cli("tx in --iq-file in", status=2)
+    cli("rx -o in --iq-file in", status=2)
+    Path("out.partial").write_text("my own notes, which are not a journal")
+    cli("rx -o out --iq-file in", status=2)
+    assert Path("in").read_bytes() == data and Path("out.partial").read_text().startswith("my own")
+
+
+def test_a_full_disk_is_reported(data):
+    assert "mkpolar tx: " in cli("tx in --iq-file /dev/full", status=1).stderr
+
+
+def on_mock(line, status=0):
+    return run(*MOCK, shutil.which("mkpolar"), *line.split(), status=status)
+
+
+def test_tx_and_rx_on_the_mock(data):
+    on_mock("tx in --usrp type=mock --freq 915e6 --rate 2e6 --antenna TX/RX")
+    log = Path("usrp.log").read_text()
+    assert "Sink set_gain 0\n" in log and "Sink set_center_freq 915000000" in log
+    assert log.endswith(f"burst ends at {os.path.getsize('air.cf32') // 8}\n")
+    on_mock("rx -o out --usrp type=mock --freq 915e6 --rate 2e6")
+    assert Path("out").read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    "line, status, message",
+    [
+        ("tx in --usrp type=mock", 2, "needs --freq"),
+        ("tx in --usrp type=mock --freq 9e9", 2, "cannot reach"),
+        ("tx in --usrp missing --freq 915e6", 1, "cannot open the USRP 'missing'"),
+        ("rx -o out --usrp missing --freq 915e6", 1, "No devices found"),
+        ("rx -o out --usrp type=mock --freq 915e6 --seconds 0.2", 1, "no piece"),
+    ],
+)
+def test_radio_trouble_is_one_line(line, status, message, data):
+    (error,) = on_mock(line, status).stderr.splitlines()
+    assert message in error and not (os.path.exists("air.cf32") and os.path.getsize("air.cf32"))

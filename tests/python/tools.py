@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plain models to hold the product against, and ways of running it."""
+import csv
+import itertools
+import json
+import math
+import subprocess
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "tests" / "data"
+VECTORS = json.loads((DATA / "vectors.json").read_text())
+KERNELS = {
+    2: [[1, 0], [1, 1]],
+    3: [[1, 1, 1], [1, 0, 1], [0, 1, 1]],
+    5: [[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 1, 1, 0, 0], [0, 0, 1, 1, 1]],
+}
+OWN_KERNEL = [[1, 0, 0, 0], [1, 0, 1, 0], [1, 1, 0, 0], [1, 1, 1, 1]]
+
+
+def transform(kernels):
+    return reduce(np.kron, (np.array(KERNELS[k] if isinstance(k, int) else k) for k in kernels))
+
+
+def all_words(k):
+    return np.arange(2**k)[:, None] >> np.arange(k) & 1
+
+
+def least_weight(generator):
+    """By brute force: over all words, or for a high rate over ever heavier patterns."""
+    k, n = generator.shape
+    if k <= 16:
+        return int((all_words(k)[1:] @ generator % 2).sum(axis=1).min())
+    basis = []
+
+    def remainder(word):
+        for row in basis:
+            word = min(word, word ^ row)
+        return word
+
+    for row in generator:
+        basis.append(remainder(int("".join(map(str, row)), 2)))
+    syndromes = [remainder(1 << position) for position in range(n)]
+    return next(
+        weight
+        for weight in itertools.count(1)
+        if any(reduce(int.__xor__, some) == 0 for some in itertools.combinations(syndromes, weight))
+    )
+
+
+def sigma_of(code, ebn0):
+    return math.sqrt(code.n / (2 * code.k * 10 ** (ebn0 / 10)))
+
+
+def noisy(code, ebn0, frames, random):
+    """Random payloads, and their BPSK symbols with noise."""
+    bits = random.integers(0, 2, (frames, code.k), dtype=np.uint8)
+    noise = sigma_of(code, ebn0) * random.standard_normal((frames, code.n))
+    return bits, (2.0 * code.encode(bits) - 1 + noise).astype(np.float32)
+
+
+def block_errors(decoder, bits, soft):
+    return int((decoder.decode(soft).bits != bits).any(axis=-1).sum())
+
+
+def reference_rows(source):
+    lines = (ROOT / "docs" / "studies" / "reference-bler.csv").read_text().splitlines()
+    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    return [row for row in rows if row["source"] == source]
+
+
+def run(*command, status=0, **settings):
+    result = subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, timeout=240, **settings
+    )
+    assert result.returncode == status, result.stdout[-3000:] + result.stderr[-3000:]
+    return result
+
+
+def cli(line, status=0, **settings):
+    result = run("mkpolar", *line.split(), status=status, **settings)
+    assert "Traceback" not in result.stderr
+    return result
