@@ -6,6 +6,7 @@
 #include "design/defaults.h"
 #include "design/forecast.h"
 #include "design/info_set.h"
+#include "design/order.h"
 #include "design/reliability.h"
 #include "support/stable_math.h"
 
@@ -16,7 +17,7 @@ static const double TARGET_BLER = 3e-3;
 
 // How far above the working Eb/N0 to design, in dB. Long codes try only the first few.
 static const double BOOSTS[] = {0, 1, 2, 3, 4.5};
-enum { LONG_CODE = 16384, LONG_CODE_BOOSTS = 2 };
+enum { SHORT_CODE = 512, LONG_CODE = 16384, LONG_CODE_BOOSTS = 2 };
 
 struct contest {
     struct plan best;
@@ -29,6 +30,13 @@ struct contest {
 
 static bool ends_in_t2(const struct transform *transform) {
     return transform->kernel[transform->stages - 1].kind == KERNEL_T2;
+}
+
+static bool can_forecast(const struct transform *transform) {
+    int odd = transform->length;
+    while (odd % 2 == 0)
+        odd /= 2;
+    return odd <= MAX_ODD_PART;
 }
 
 // A last T3 or T5 is best designed by distance, which a list of 8 decodes almost perfectly.
@@ -54,8 +62,8 @@ static double forecast_list(struct contest *contest, const struct forecaster *fo
     if (status != MKP_OK)
         return INFINITY;
     const double sc = forecast_sc(forecaster, contest->is_info);
-    return sc * sc * (sc + 0.1) +
-           forecast_ml(forecaster, contest->is_info) / (double)(1ULL << plan->settings.crc.width);
+    const double ml = can_forecast(&plan->transform) ? forecast_ml(forecaster, contest->is_info) : 0.25;
+    return sc * sc * (sc + 0.1) + ml / (double)(1ULL << plan->settings.crc.width);
 }
 
 // The forecast flatters punctured codes of high rate and designs that lean on distance, and a
@@ -91,18 +99,18 @@ static void try_boosts(struct contest *contest, const struct plan *plan, int psi
     try_designs(contest, *plan, psi, BOOSTS, contest->scale > 0 ? count : 1);
 }
 
-// Mother lengths are 1, 3, 5 or 9 times a power of two: codes with more odd kernels rarely won.
+// Mother lengths are 1, 3 or 9 times a power of two: in searches, others rarely won.
 static void try_mothers(struct contest *contest, struct plan plan) {
     const int n = plan.settings.n;
     const mkp_rate_matching wanted = plan.settings.rate_matching;
     const int longest = power_of_two_transform(n).length;
-    for (int odd = 1; odd <= (n > LONG_CODE ? 3 : MAX_ODD_PART); odd += 2) {
+    for (int odd = 1; odd <= (n > LONG_CODE ? 3 : MAX_ODD_PART); odd *= 3) {
         int length = odd;
         while (length < n)
             length *= 2;
-        if (length > longest || !transform_factorise(&plan.transform, length) ||
-            (odd > 1 && (plan.settings.bit_reversed || (wanted && length == n))))
+        if (length > longest || (odd > 1 && (plan.settings.bit_reversed || (wanted && length == n))))
             continue;
+        transform_factorise(&plan.transform, length);
         for (int kind = MKP_RATE_MATCHING_SHORTEN; kind >= MKP_RATE_MATCHING_NONE; --kind) {
             plan.settings.rate_matching = kind;
             if (length == n ? !kind : kind && (!wanted || kind == (int)wanted))
@@ -131,13 +139,6 @@ static double find_working_ebn0(struct contest *contest, struct plan plan) {
     return ebn0;
 }
 
-static bool can_forecast(const struct transform *transform) {
-    int odd = transform->length;
-    while (odd % 2 == 0)
-        odd /= 2;
-    return odd <= MAX_ODD_PART;
-}
-
 // For kernels that the forecast cannot judge: what did best on average.
 static void apply_rule_of_thumb(struct contest *contest) {
     struct plan *plan = &contest->best;
@@ -146,6 +147,18 @@ static void apply_rule_of_thumb(struct contest *contest) {
         boost *= ends_in_t2(&plan->transform) ? 0 : 0.4;
     set_design(plan, usual_psi(&plan->transform),
                contest->scale > 0 ? round(100 * (contest->ebn0 + boost)) / 100 : contest->ebn0);
+}
+
+// Behind a CRC a short code's distance matters little, and the paper's own choice can win.
+static void try_papers_design(struct contest *contest, struct plan plan) {
+    const double no_boost = 0;
+    choose_kernels(&plan);
+    set_design(&plan, plan.transform.stages, contest->ebn0);
+    contest->failed |= !order_search(&plan);
+    // The Gaussian estimate follows the paper's approximate equation, and so underrates T5.
+    if (plan.transform.length % 5 == 0)
+        contest->best_score *= 2;
+    try_designs(contest, plan, plan.transform.stages, &no_boost, 1);
 }
 
 static void hold_contest(struct contest *contest, const struct plan *plan, bool free_kernels) {
@@ -163,6 +176,8 @@ static void hold_contest(struct contest *contest, const struct plan *plan, bool 
         try_boosts(contest, &leader, leader.transform.stages - 2);
         if (psi < leader.transform.stages)
             try_boosts(contest, &leader, leader.transform.stages);
+        if (free_kernels && plan->settings.crc.width && plan->settings.n <= SHORT_CODE)
+            try_papers_design(contest, *plan);
     }
 }
 

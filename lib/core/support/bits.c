@@ -41,9 +41,15 @@ void pack_bits(const uint8_t *bits, int count, uint8_t *packed) {
 }
 
 void unpack_bits(const uint8_t *packed, int count, uint8_t *bits) {
-    int i = 0;
-    for (; i + 8 <= count; i += 8)
-        store_word(bits + i, spread_bits[packed[i / 8]]);
-    for (; i < count; ++i)
-        bits[i] = packed[i / 8] >> i % 8 & 1;
+    size_t i = 0;
+    for (; i + 64 <= (size_t)count; i += 64) {
+        const uint64_t word = load_word(packed + i / 8);
+        for (int bit = 0; bit < 64; bit += 8)
+            store_word(bits + i + bit, spread_bits[word >> bit & 0xFF]);
+    }
+    uint64_t word = i < (size_t)count ? load_word(packed + i / 8) : 0;
+    for (; i + 8 <= (size_t)count; i += 8, word >>= 8)
+        store_word(bits + i, spread_bits[word & 0xFF]);
+    for (; i < (size_t)count; ++i, word >>= 1)
+        bits[i] = word & 1;
 }

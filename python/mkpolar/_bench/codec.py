@@ -106,7 +106,7 @@ def _own_cases(setup: Setup) -> list[Case]:
         )
         own.append(decoder_case(replace(setup, code=checked), size, True, adaptive=True))
     bits = own[0].expected
-    return own + [Case("encoder", code, bits, code.encode(bits), code.k)]
+    return own + [Case("encoder, many frames", code, bits, code.encode(bits), code.k, many=True)]
 
 
 def _stock_cases(setup: Setup) -> list[Case]:

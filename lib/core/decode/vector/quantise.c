@@ -35,27 +35,38 @@ ALWAYS_INLINE void convert(enum conversion conversion, const void *from, int len
         return;
     }
     const int last = length - LANES; // overlaps its neighbour rather than read past the end
+    vec_store(out + last, convert_vector(conversion, from, last, scale));
     for (int i = 0; i < last; i += LANES)
         vec_store(out + i, convert_vector(conversion, from, i, scale));
-    vec_store(out + last, convert_vector(conversion, from, last, scale));
 }
 
-ALWAYS_INLINE int count_above(const int16_t *values, int length, int threshold) {
-    int count = 0;
-    for (int i = 0; i < length; i += LANES)
-        count += vec_count_less(vec_splat(threshold), vec_abs(vec_load(values + i)));
-    return count;
+// How many magnitudes lie above 0, and above each of two thresholds.
+struct census {
+    int voters;
+    int above[2];
+};
+
+ALWAYS_INLINE struct census take_census(const int16_t *values, int length, int first, int second) {
+    struct census census = {0};
+    for (int i = 0; i < length; i += LANES) {
+        const vec magnitudes = vec_abs(vec_load(values + i));
+        census.voters += vec_count_less(vec_splat(0), magnitudes);
+        census.above[0] += vec_count_less(vec_splat(first), magnitudes);
+        census.above[1] += vec_count_less(vec_splat(second), magnitudes);
+    }
+    return census;
 }
 
 static int median_octave(const int16_t *octaves, int length, int guess) {
-    const int half = count_above(octaves, length, 0) / 2;
-    int median = guess;
-    while (count_above(octaves, length, median) > half)
-        ++median;
-    if (median == guess)
-        while (median > 1 && count_above(octaves, length, median - 1) <= half)
-            --median;
-    return median;
+    for (;;) {
+        const struct census census = take_census(octaves, length, guess, guess - 1);
+        if (census.above[0] > census.voters / 2)
+            ++guess;
+        else if (census.voters > 0 && census.above[1] <= census.voters / 2)
+            --guess;
+        else
+            return guess;
+    }
 }
 
 static void quantise_floats(struct quantiser *quantiser, const float *soft, int16_t *out) {
@@ -72,13 +83,12 @@ static void quantise_floats(struct quantiser *quantiser, const float *soft, int1
 static void attenuate(const struct quantiser *quantiser, int16_t *values) {
     const int length = quantiser->length;
     const int limit = (181 << quantiser->level) >> 7; // times the root of 2
-    int loud = count_above(values, length, limit);
-    if (loud == 0)
-        return;
-    const int half = count_above(values, length, 0) / 2;
     int shift = 0;
-    while (loud > half)
-        loud = count_above(values, length, min_int(limit << ++shift, INT16_MAX));
+    for (;; ++shift) {
+        const struct census census = take_census(values, length, min_int(limit << shift, INT16_MAX), 0);
+        if (census.above[0] <= census.voters / 2)
+            break;
+    }
     for (int i = 0; shift > 0 && i < length; i += LANES)
         vec_store(values + i, vec_multiply_q15(vec_load(values + i), vec_splat(0x8000 >> shift)));
 }
