@@ -54,6 +54,9 @@ function(add_variants target)
             if(paths EQUAL 1) # single_sc.c serves one frame
                 set(widths ${lanes})
             endif()
+            if(paths EQUAL 8 AND lanes EQUAL 32) # its many registers let two vectors overlap
+                list(APPEND widths 64)
+            endif()
             foreach(width ${widths})
                 set(name walk_${isa}_${paths}_${width})
                 string(APPEND variants " X(${name})")

@@ -33,22 +33,25 @@ int main(void) {
         int longest;
         uint32_t hash;
     } cases[] = {
-        {{.design = MKP_DESIGN_AUTO}, 60, 2000, 0x0},
-        {{.design = MKP_DESIGN_AUTO}, 1, 90000, 0x1},
-        {{.kernels = mixed, .kernel_count = 5, .rate_matching = puncture}, 20, 180, 0x2},
-        {{.design = MKP_DESIGN_RELIABILITY}, 60, 2000, 0x3},
-        {{.design = MKP_DESIGN_DISTANCE}, 60, 2000, 0x4},
-        {{.design = MKP_DESIGN_HYBRID}, 60, 2000, 0x5},
-        {{.design = MKP_DESIGN_HYBRID, .rate_matching = MKP_RATE_MATCHING_SHORTEN}, 60, 2000, 0x6},
-        {{.design = MKP_DESIGN_HYBRID, .estimator = MKP_ESTIMATOR_MONTE_CARLO}, 1, 40, 0x7},
+        {{.design = MKP_DESIGN_AUTO}, 60, 2000, 0x12B431E4},
+        {{.design = MKP_DESIGN_AUTO}, 1, 90000, 0xADA22647},
+        {{.kernels = mixed, .kernel_count = 5, .rate_matching = puncture}, 20, 180, 0x9570DD56},
+        {{.design = MKP_DESIGN_RELIABILITY}, 60, 2000, 0x075713E8},
+        {{.design = MKP_DESIGN_DISTANCE}, 60, 2000, 0x0B3CCC11},
+        {{.design = MKP_DESIGN_HYBRID}, 60, 2000, 0x6E334756},
+        {{.design = MKP_DESIGN_HYBRID, .rate_matching = MKP_RATE_MATCHING_SHORTEN},
+         60,
+         2000,
+         0x1016BFF7},
+        {{.design = MKP_DESIGN_HYBRID, .estimator = MKP_ESTIMATOR_MONTE_CARLO}, 1, 40, 0xE3961B84},
         {{.estimator = MKP_ESTIMATOR_MONTE_CARLO, .design_frames = 320, .design_seed = 5},
          6,
          500,
-         0x8},
+         0x625D84D1},
         {{.kernels = own, .kernel_count = 4, .rate_matching = puncture, .design_frames = 320},
          6,
          96,
-         0x9},
+         0x3BB51FCB},
     };
     int wrong = 0;
     for (int i = 0; i < COUNT(cases); ++i) {

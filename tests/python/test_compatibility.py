@@ -41,7 +41,10 @@ def test_a_version_1_code_file():
         "shorten",
     )
     assert (code.crc, code.design, code.psi, code.design_seed) == ((6, 0x21, 0x3F), "hybrid", 2, 7)
-    assert "".join(map(str, code.encode(np.arange(17) % 3 == 0))) == "CODEWORD"
+    assert (
+        "".join(map(str, code.encode(np.arange(17) % 3 == 0)))
+        == "110101110011000110110011111001111111110101000"
+    )
 
 
 def test_a_version_1_result_file():

@@ -22,7 +22,7 @@ static const struct isa_functions {
     single_sc *single_sc;
 } isa_functions[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
 
-enum { ALIGNMENT = 64, MAX_WIDTHS = 4 };
+enum { ALIGNMENT = 64, MAX_WIDTHS = 3, LONGEST_CACHED = 2048 };
 
 struct fixed {
     struct engine engine;
@@ -149,6 +149,10 @@ static void choose_variants(struct fixed *self, const struct engine_settings *se
         const struct variant *variant = all_variants[i];
         if (variant->isa != settings->isa || variant->paths < settings->list_size ||
             variant->paths >= 2 * settings->list_size)
+            continue;
+        // A row of two vectors pays only while the workspace stays in the cache.
+        if (variant->width > MAX_LANES && self->variant_count > 0 &&
+            self->code->plan.transform.length > LONGEST_CACHED)
             continue;
         self->variants[self->variant_count++] = variant;
         if (variant->wide_step)

@@ -10,7 +10,6 @@ struct builder {
     struct schedule *schedule;
     const mkp_code *code;
     bool list;
-    int llr[MAX_STAGES + 1];
     int trace;
     int decided;
     uint64_t rows[MAX_STAGES + 1][MAX_LEAF]; // each depth's transform, where a leaf may have it
@@ -21,14 +20,19 @@ struct node {
     int depth;
     int start;
     int length;
+    int llr;   // its first row of LLRs
+    int spare; // the first row after those
+    int bits;  // its first row of bits
 };
+
+// Regions start on whole vectors, and some are written 8 rows at a time.
+static int whole_rows(int rows) { return 8 * ceil_div(rows, 8); }
 
 static void add_op(struct builder *builder, struct node node, struct op op) {
     struct schedule *schedule = builder->schedule;
     op.depth = node.depth;
-    op.llr =
-        op.action == STEP_SHARED ? schedule->input_start[node.depth] : builder->llr[node.depth];
-    op.bits = schedule->bits + node.start;
+    op.llr = op.action == STEP_SHARED ? schedule->input_start[node.depth] : node.llr;
+    op.bits = node.bits;
     op.block = node.start / schedule->block_length;
     op.shift = node.start % schedule->block_length;
     op.blocks = op.size / schedule->block_length;
@@ -146,11 +150,32 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
     builder->decided += info;
 }
 
+static bool is_shared(const struct builder *builder, struct node node) {
+    return node.start == 0 && node.depth < builder->schedule->shared_depth;
+}
+
+// Nothing reads the codewords of the last node at each depth.
+static bool is_last(const struct builder *builder, struct node node) {
+    return node.start + node.length == builder->schedule->transform->length;
+}
+
+// Rows are reused as soon as they are dead, which keeps the work in the nearest cache.
+static struct node child_of(const struct builder *builder, struct node node, int input) {
+    const int size = builder->schedule->transform->kernel[node.depth].size;
+    const int length = node.length / size;
+    struct node child = {
+        .depth = node.depth + 1, .start = node.start + input * length, .length = length};
+    child.llr = input == size - 1 ? node.llr : node.spare;
+    child.spare = child.llr + (is_shared(builder, child) ? 0 : whole_rows(length));
+    child.bits = node.bits + (is_last(builder, child) ? 0 : input * length);
+    return child;
+}
+
 static void add_step(struct builder *builder, struct node node, int input) {
     static const enum action first[] = {STEP_T2_0, STEP_T3_0, STEP_T5_0};
     const struct kernel *kernel = &builder->schedule->transform->kernel[node.depth];
     int action = kernel->kind == KERNEL_CUSTOM ? STEP_CUSTOM : (int)first[kernel->kind] + input;
-    if (node.start == 0 && node.depth < builder->schedule->shared_depth && action != STEP_T2_JOIN) {
+    if (is_shared(builder, node) && action != STEP_T2_JOIN) {
         if (input == 0) // done before the first operation
             return;
         action = STEP_SHARED;
@@ -159,7 +184,7 @@ static void add_step(struct builder *builder, struct node node, int input) {
            (struct op){.action = action,
                        .input = input,
                        .size = node.length / kernel->size,
-                       .target = builder->llr[node.depth + 1]});
+                       .target = child_of(builder, node, input).llr});
 }
 
 static void add_node(struct builder *builder, struct node node) {
@@ -171,28 +196,26 @@ static void add_node(struct builder *builder, struct node node) {
     const struct transform *transform = builder->schedule->transform;
     const int size = transform->kernel[node.depth].size;
     for (int input = 0; input < size; ++input) {
-        const int length = node.length / size;
-        const struct node child = {node.depth + 1, node.start + input * length, length};
+        const struct node child = child_of(builder, node, input);
         // A known child needs no LLRs, but a later child's step also tracks the order of paths.
         const bool known = classify(builder, child, &action) && action == LEAF_KNOWN;
         if (!known || (builder->list && input > 0))
             add_step(builder, node, input);
         add_node(builder, child);
     }
-    if (node.start + node.length < transform->length) // nothing reads the last nodes' codewords
+    if (!is_last(builder, node))
         add_step(builder, node, size);
 }
 
-// Regions start on whole vectors, and some are written 8 rows at a time.
 static int reserve(struct schedule *schedule, int rows) {
     const int start = schedule->rows;
-    schedule->rows += 8 * ceil_div(rows, 8);
+    schedule->rows += whole_rows(rows);
     return start;
 }
 
 static void lay_out_input(struct builder *builder) {
     struct schedule *schedule = builder->schedule;
-    struct node node = {0, 0, schedule->transform->length};
+    struct node node = {.length = schedule->transform->length};
     for (;; ++node.depth, node.length /= 2) {
         schedule->input_start[node.depth] = schedule->input_length;
         schedule->input_length += MAX_LANES * (ceil_div(node.length, MAX_LANES) + 1);
@@ -205,11 +228,9 @@ static void lay_out_input(struct builder *builder) {
 
 static void lay_out_rows(struct builder *builder) {
     struct schedule *schedule = builder->schedule;
-    const int depths = schedule->transform->stages + 1;
-    for (int i = 0; i < depths; ++i) {
-        const int depth = (schedule->shared_depth + i) % depths;
+    for (int depth = 0; depth <= schedule->transform->stages; ++depth) {
         const struct transform tail = transform_tail(schedule->transform, depth);
-        builder->llr[depth] = reserve(schedule, depth == 0 && i > 0 ? 0 : tail.length);
+        reserve(schedule, depth == 0 && schedule->shared_depth > 0 ? 0 : tail.length);
         if (tail.length <= MAX_LEAF) {
             const struct transform inverse = transform_inverse(&tail);
             transform_rows(&tail, builder->rows[depth]);
@@ -228,7 +249,9 @@ static void walk_tree(struct builder *builder) {
     struct schedule *schedule = builder->schedule;
     schedule->op_count = schedule->record_count = schedule->table_count = builder->decided = 0;
     builder->trace = schedule->rows;
-    add_node(builder, (struct node){0, 0, schedule->transform->length});
+    struct node root = {.length = schedule->transform->length, .bits = schedule->bits};
+    root.spare = is_shared(builder, root) ? 0 : whole_rows(root.length);
+    add_node(builder, root);
 }
 
 bool schedule_build(struct schedule *schedule, const mkp_code *code, bool list, bool approximate_t5,

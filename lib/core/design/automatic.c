@@ -62,7 +62,8 @@ static double forecast_list(struct contest *contest, const struct forecaster *fo
     if (status != MKP_OK)
         return INFINITY;
     const double sc = forecast_sc(forecaster, contest->is_info);
-    const double ml = can_forecast(&plan->transform) ? forecast_ml(forecaster, contest->is_info) : 0.25;
+    const double ml =
+        can_forecast(&plan->transform) ? forecast_ml(forecaster, contest->is_info) : 0.25;
     return sc * sc * (sc + 0.1) + ml / (double)(1ULL << plan->settings.crc.width);
 }
 
@@ -108,7 +109,8 @@ static void try_mothers(struct contest *contest, struct plan plan) {
         int length = odd;
         while (length < n)
             length *= 2;
-        if (length > longest || (odd > 1 && (plan.settings.bit_reversed || (wanted && length == n))))
+        if (length > longest ||
+            (odd > 1 && (plan.settings.bit_reversed || (wanted && length == n))))
             continue;
         transform_factorise(&plan.transform, length);
         for (int kind = MKP_RATE_MATCHING_SHORTEN; kind >= MKP_RATE_MATCHING_NONE; --kind) {

@@ -58,6 +58,9 @@ ALWAYS_INLINE vec vec_shift_right(vec a, int bits) {
     return as_signed(vshlq_u16(as_unsigned(a), vec_splat(-bits)));
 }
 
+ALWAYS_INLINE vec vec_nth_bit(vec a) {
+    return as_signed(vshlq_u16(vdupq_n_u16(0x8000), vnegq_s16(a)));
+}
 ALWAYS_INLINE vec vec_negative(vec a) { return vshrq_n_s16(a, 15); }
 ALWAYS_INLINE vec vec_equal(vec a, vec b) { return as_signed(vceqq_s16(a, b)); }
 ALWAYS_INLINE vec vec_select(vec mask, vec a, vec b) { return vbslq_s16(as_unsigned(mask), a, b); }

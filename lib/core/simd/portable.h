@@ -67,6 +67,9 @@ static inline vec vec_sub_saturated(vec a, vec b) {
     return vec_select(((a ^ b) & (a ^ difference)) >> 15, a >> 15 ^ INT16_MAX, difference);
 }
 
+// Counted from the top, for 0 <= a < 16.
+static inline vec vec_nth_bit(vec a) { return (vec)(U(vec_splat(INT16_MIN)) >> U(a)); }
+
 // For b > 0.
 static inline vec vec_multiply_q15(vec a, vec b) { EACH_LANE((a[i] * b[i] + 0x4000) >> 15); }
 

@@ -41,6 +41,15 @@ ALWAYS_INLINE vec byte_pairs(vec lanes) {
                    vec_splat(0x0100));
 }
 
+ALWAYS_INLINE vec vec_nth_bit(vec a) {
+#ifdef __AVX512VL__
+    return MM(srlv_epi16)(vec_splat(0x8000), a);
+#else
+    const vec bytes = vec_xor(vec_or(a, vec_shift_left(a, 8)), vec_splat(8));
+    return vec_shuffle(SET_CHUNKS(0, 0, 0x01020408, 0x10204080), bytes);
+#endif
+}
+
 ALWAYS_INLINE vec swap_in_chunks(vec a, int distance) {
     if (distance == 1)
         return vec_shuffle(a, SET_CHUNKS(0x0D0C0F0E, 0x09080B0A, 0x05040706, 0x01000302));

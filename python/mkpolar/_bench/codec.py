@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Optional
 
 import numpy as np
@@ -15,9 +16,12 @@ from .._decoder import Decoder
 
 Table = tuple[str, list[list[str]]]
 
-# Enough distinct frames that the processor cannot learn their branches.
-POOL_VALUES = 1 << 19
-STOCK_LIST_FRAMES = 64
+# A pass decodes one slice, copied into the cache as a flowgraph's buffer would be. There are many,
+# so that the processor cannot learn their branches.
+SLICE_VALUES = 1 << 17
+SLICES = 32
+STOCK_LIST_FRAMES = 2  # of each slice
+STOCK_SC_FRAMES = 8
 LONGEST_STOCK = 4096
 
 
@@ -30,12 +34,16 @@ class Setup:
     seconds: float
 
 
+@lru_cache(maxsize=2)
 def noisy_frames(code: Code, ebn0: float) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
+    """Both have the shape (slice, frame, value)."""
     random = np.random.default_rng(1)
-    bits = random.integers(0, 2, (32 * max(1, POOL_VALUES // code.n // 32), code.k), dtype=np.uint8)
+    frames = 32 * max(1, SLICE_VALUES // code.n // 32)
+    slices = max(2, min(SLICES, SLICES * SLICE_VALUES // (frames * code.n)))
+    bits = random.integers(0, 2, (slices, frames, code.k), dtype=np.uint8)
     sigma = math.sqrt(code.n / (2 * code.k * 10 ** (ebn0 / 10)))
-    noise = random.standard_normal((len(bits), code.n))
-    return bits, (2.0 * code.encode(bits) - 1 + sigma * noise).astype(np.float32)
+    noise = random.standard_normal((slices, frames, code.n), dtype=np.float32)
+    return bits, code.encode(bits) * np.float32(2) - 1 + sigma * noise
 
 
 @dataclass(eq=False)
@@ -47,30 +55,36 @@ class Case:
     k: int
     many: bool = False
     baseline: Optional["Case"] = None
-    passes: list[NDArray[np.float64]] = field(default_factory=list)
+    rounds: list[NDArray[np.float64]] = field(default_factory=list)  # (slice, call) seconds
     errors: int = 0
 
-    def run_pass(self) -> None:
-        outputs = np.ones_like(self.expected)
-        batch = len(self.inputs) if self.many else 1
-        self.passes.append(_native.time_calls(self.subject, self.inputs, outputs, batch))
-        self.errors = int((outputs != self.expected).any(axis=1).sum())
+    def run_round(self) -> None:
+        inputs, outputs = np.empty_like(self.inputs[0]), np.ones_like(self.expected[0])
+        seconds = []
+        self.errors = 0
+        for given, expected in zip(self.inputs, self.expected):
+            inputs[:] = given
+            batch = len(inputs) if self.many else 1
+            seconds.append(_native.time_calls(self.subject, inputs, outputs, batch))
+            self.errors += int((outputs != expected).any(axis=1).sum())
+        self.rounds.append(np.array(seconds))
+
+    @property
+    def frames(self) -> int:
+        return len(self.inputs) * len(self.inputs[0])
 
     @property
     def speed(self) -> float:
-        """Mb/s."""
-        return float(1e-6 * self.k * len(self.inputs) / min(calls.sum() for calls in self.passes))
+        """Mb/s over all slices, each at its fastest."""
+        return float(1e-6 * self.k * self.frames / np.sum(self.rounds, axis=2).min(axis=0).sum())
 
 
 def take_turns(cases: list[Case], seconds: float) -> None:
     """Short turns expose every case alike to whatever else the machine is doing."""
     end = time.monotonic() + seconds
-    while not cases[-1].passes or time.monotonic() < end:
+    while not cases[-1].rounds or time.monotonic() < end:
         for case in cases:
-            turn_end = time.monotonic() + 0.01
-            case.run_pass()
-            while time.monotonic() < turn_end:
-                case.run_pass()
+            case.run_round()
 
 
 def decoder_case(
@@ -122,7 +136,7 @@ def _stock_cases(setup: Setup) -> list[Case]:
         return []
     twin = Code(code.n, code.k, code.kernels, info_set=code.info_set, bit_reversed=True)
     bits, soft = noisy_frames(code, setup.ebn0)
-    soft = np.ascontiguousarray(soft if code.bit_reversed else soft[:, twin.sent_positions])
+    soft = np.ascontiguousarray(soft if code.bit_reversed else soft[..., twin.sent_positions])
     frozen = np.setdiff1d(np.arange(code.n), code.info_set).tolist()
     shape = (code.n, code.k, frozen, [0] * len(frozen))
     size = max(2, setup.list_size)
@@ -130,11 +144,17 @@ def _stock_cases(setup: Setup) -> list[Case]:
         Case(
             f"GNU Radio L = {size}",
             fec.polar_decoder_sc_list.make(size, *shape),
-            soft[:STOCK_LIST_FRAMES],
-            bits[:STOCK_LIST_FRAMES],
+            soft[:, :STOCK_LIST_FRAMES],
+            bits[:, :STOCK_LIST_FRAMES],
             code.k,
         ),
-        Case("GNU Radio SC", fec.polar_decoder_sc.make(*shape), soft, bits, code.k),
+        Case(
+            "GNU Radio SC",
+            fec.polar_decoder_sc.make(*shape),
+            soft[:, :STOCK_SC_FRAMES],
+            bits[:, :STOCK_SC_FRAMES],
+            code.k,
+        ),
         Case("GNU Radio encoder", fec.polar_encoder.make(*shape), bits, twin.encode(bits), code.k),
     ]
 
@@ -147,7 +167,7 @@ def cases(setup: Setup) -> Table:
     take_turns(own + stock, setup.seconds)
     rows = [["case", "Mb/s", "x GNU Radio", "median us", "99th pct us", "block errors"]]
     for case in own + stock:
-        median, late = 1e6 * np.percentile(np.concatenate(case.passes), [50, 99])
+        median, late = 1e6 * np.percentile(case.rounds, [50, 99])
         rows.append(
             [
                 case.name,
@@ -157,10 +177,10 @@ def cases(setup: Setup) -> Table:
                 else "",
                 f"{median:.1f}",
                 f"{late:.1f}",
-                f"{case.errors}/{len(case.inputs)}",
+                f"{case.errors}/{case.frames}",
             ]
         )
-    return f"One core. Latency is a call's; many frames are {len(own[1].inputs)}.", rows
+    return f"One core. Latency is a call's; many frames are {len(own[1].inputs[0])}.", rows
 
 
 def _exact_length(setup: Setup, n: int) -> Setup:
@@ -185,7 +205,7 @@ def lengths(setup: Setup) -> Table:
     rows.append(
         [
             f"block errors, L = {setup.list_size}",
-            *(f"{column[0].errors}/{len(column[0].inputs)}" for column in columns),
+            *(f"{column[0].errors}/{column[0].frames}" for column in columns),
         ]
     )
     return "Mb/s at rate 1/2, and as a share of N = 1024.", rows

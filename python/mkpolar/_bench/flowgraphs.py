@@ -17,7 +17,7 @@ from .._code import Code
 from .._simulation import simulate
 from .codec import Setup, Table, decoder_case, take_turns
 
-TURNS = 10
+TURNS = 20
 
 
 @contextmanager
@@ -42,16 +42,20 @@ def _rate(chain: list[Any], counter: Callable[[], int], seconds: float) -> float
 def _against_library(
     setup: Setup, name: str, speed_on: Callable[[int, float], float]
 ) -> list[list[str]]:
-    library = decoder_case(setup, setup.list_size, True)
-    one = two = 0.0
+    """Each speed is the mean over its best turn, and all turns are equally long."""
+    case = decoder_case(setup, setup.list_size, True)
+    turn = setup.seconds / TURNS / 3
+    library = one = two = 0.0
     for _ in range(TURNS):
-        take_turns([library], 0.1 * setup.seconds / TURNS)
-        one = max(one, speed_on(1, 0.45 * setup.seconds / TURNS))
-        two = max(two, speed_on(2, 0.45 * setup.seconds / TURNS))
+        case.rounds.clear()
+        take_turns([case], turn)
+        library = max(library, 1e-6 * case.k * case.frames * len(case.rounds) / np.sum(case.rounds))
+        one = max(one, speed_on(1, turn))
+        two = max(two, speed_on(2, turn))
     return [
         ["case", "Mb/s", ""],
-        [f"library, {library.name}", f"{library.speed:.0f}", ""],
-        [f"{name}, one thread", f"{one:.0f}", f"{one / library.speed:.0%} of the library"],
+        [f"library, {case.name}", f"{library:.0f}", ""],
+        [f"{name}, one thread", f"{one:.0f}", f"{one / library:.0%} of the library"],
         [f"{name}, two threads", f"{two:.0f}", f"{two / max(one, 1e-9):.2f} x one thread"],
     ]
 

@@ -3,7 +3,8 @@
 
 Speeds count payload bits, and include converting the input and writing the
 output. Frames are noisy, and the error count stands beside each speed. The
-cases take turns, and each reports its fastest pass. Run it on an idle machine.
+cases take turns, and each slice of frames counts at its fastest. Run it on an
+idle machine.
 """
 import argparse
 import platform
@@ -74,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
             "processor": _processor(),
             "instruction set": Decoder(code, setup.list_size, isa=setup.isa).isa,
             "channel": f"BPSK over AWGN at Eb/N0 = {setup.ebn0:g} dB",
-            "speeds": "payload bits, with input conversion and output included; fastest pass",
+            "speeds": "payload bits, with input conversion and output included",
         }
     )
     tables = dict(

@@ -80,9 +80,22 @@ ROW_INLINE row doubt_of(soft llr, row position) {
 
 ROW_INLINE row magnitude_of(row doubt) { return row_shift_right(doubt, LEAF_BITS); }
 
-// The doubt's position where `flipped`, otherwise no position.
-ROW_INLINE row flip_at(row doubt, row flipped) {
-    return row_select(flipped, row_and(doubt, row_splat(MAX_LEAF - 1)), row_splat(MAX_LEAF));
+// Which positions each path has flipped, 16 to a row, top bit first. Sets rather than lists, since
+// a loop over however many flips there were would be mispredicted.
+struct flips {
+    row set[MAX_LEAF / WORD_BITS];
+};
+
+ALWAYS_INLINE void add_flip(struct flips *flips, int size, row order, row doubt, hard flipped) {
+    const row bit = row_and(row_nth_bit(row_and(doubt, row_splat(WORD_BITS - 1))), flipped);
+    if (size <= WORD_BITS) {
+        flips->set[0] = row_or(row_reorder(flips->set[0], order), bit);
+        return;
+    }
+    const row first = row_and(doubt, row_splat(MAX_LEAF - WORD_BITS));
+    for (int i = 0; i < MAX_LEAF / WORD_BITS; ++i)
+        flips->set[i] = row_or(row_reorder(flips->set[i], order),
+                               row_and(bit, row_equal(first, row_splat(i * WORD_BITS))));
 }
 
 // The least doubt above `previous`; those up to it wrap around to the top.
@@ -94,13 +107,14 @@ ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
     return row_add(least, floor);
 }
 
-ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const row *flips, int flip_count) {
-    row position = row_splat(0);
-    for (int i = 0; i < leaf.size; ++i, position = row_add(position, row_splat(1))) {
-        hard bit = row_negative(row_reorder(row_load(AT(leaf.llr, i)), order));
-        for (int flip = 0; flip < flip_count; ++flip)
-            bit = hard_xor(bit, row_equal(flips[flip], position));
-        row_store(AT(leaf.bits, i), bit);
+ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips) {
+    for (int first = 0; first < leaf.size; first += WORD_BITS) {
+        row flipped = flips->set[first / WORD_BITS];
+        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
+            const soft llr = row_reorder(row_load(AT(leaf.llr, i)), order);
+            row_store(AT(leaf.bits, i), row_negative(row_xor(llr, flipped)));
+            flipped = row_add(flipped, flipped);
+        }
     }
 }
 
@@ -173,8 +187,10 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         paths_charge(paths, row_and(toggled, magnitude_of(weakest)));
 
     row order = same_order();
-    row flips[MAX_LEAF];
-    int flip_count = 0;
+    struct flips flips;
+    for (int i = 0; i < MAX_LEAF / WORD_BITS; ++i)
+        flips.set[i] = hard_zero();
+    int unforked = leaf.size - parity;
     row doubt = parity ? runner_up : weakest; // in the order of the LLRs
     while (PATHS > 1) {
         const row own_doubt = row_reorder(doubt, order);
@@ -187,24 +203,14 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         order = row_reorder(order, fork.order);
         weakest = row_reorder(weakest, fork.order);
         toggled = hard_xor(row_reorder(toggled, fork.order), fork.flipped);
-        for (int flip = 0; flip < flip_count; ++flip)
-            flips[flip] = row_reorder(flips[flip], fork.order);
-        flips[flip_count++] = flip_at(row_reorder(own_doubt, fork.order), fork.flipped);
-        if (flip_count + parity == leaf.size)
+        add_flip(&flips, leaf.size, fork.order, row_reorder(own_doubt, fork.order), fork.flipped);
+        if (--unforked == 0)
             break;
         doubt = next_doubt(doubts, leaf.size, doubt);
     }
     if (parity)
-        flips[flip_count++] = flip_at(weakest, toggled);
-    // The usual counts get loops of their own.
-    if (flip_count == 0)
-        write_codeword(leaf, order, flips, 0);
-    else if (flip_count == 1)
-        write_codeword(leaf, order, flips, 1);
-    else if (flip_count == 2)
-        write_codeword(leaf, order, flips, 2);
-    else
-        write_codeword(leaf, order, flips, flip_count);
+        add_flip(&flips, leaf.size, same_order(), weakest, toggled);
+    write_codeword(leaf, order, &flips);
     record_message(leaf);
     return record_order(leaf, order);
 }

@@ -85,7 +85,8 @@ static void attenuate(const struct quantiser *quantiser, int16_t *values) {
     const int limit = (181 << quantiser->level) >> 7; // times the root of 2
     int shift = 0;
     for (;; ++shift) {
-        const struct census census = take_census(values, length, min_int(limit << shift, INT16_MAX), 0);
+        const struct census census =
+            take_census(values, length, min_int(limit << shift, INT16_MAX), 0);
         if (census.above[0] <= census.voters / 2)
             break;
     }

@@ -17,7 +17,7 @@ typedef struct {
 } row;
 
 // Rows of many vectors live in memory anyway, and unrolling them would only bloat the library.
-#if WIDTH == LANES || (WIDTH <= 32 && !defined(USE_PORTABLE))
+#if WIDTH == LANES || (PATHS <= 32 && !defined(USE_PORTABLE))
 #define ROW_INLINE ALWAYS_INLINE
 #define UNROLL _Pragma("GCC unroll 8")
 #else
@@ -43,6 +43,7 @@ typedef struct {
 
 LIFT_1(abs)
 LIFT_1(negative)
+LIFT_1(nth_bit)
 LIFT_2(add)
 LIFT_2(sub)
 LIFT_2(add_saturated)
