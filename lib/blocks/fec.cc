@@ -8,6 +8,7 @@
 #include <atomic>
 #include <climits>
 #include <cmath>
+#include <mutex>
 #include <vector>
 
 // generic_work takes a const input from GNU Radio 3.10.11 on, so each class has both forms, and
@@ -47,6 +48,7 @@ public:
 
 private:
     void encode(const void *in, void *out) {
+        const std::lock_guard lock(d_mutex);
         const auto *bits = static_cast<const uint8_t *>(in);
         auto *codewords = static_cast<uint8_t *>(out);
         size_t frames = d_input_size / d_k;
@@ -59,6 +61,7 @@ private:
         std::fill(codewords + frames * d_n, codewords + d_output_size, 0);
     }
 
+    std::mutex d_mutex; // naming one GRC variable in two blocks is an easy mistake
     const encoder_handle d_encoder;
     const size_t d_n;
     const size_t d_k;
@@ -98,6 +101,7 @@ public:
 
 private:
     void decode(const void *in, void *out) {
+        const std::lock_guard lock(d_mutex);
         d_last_failures = 0;
         for (size_t done = 0; done < d_codewords; done += d_crc_ok.size()) {
             const size_t count = std::min(d_codewords - done, d_crc_ok.size());
@@ -110,6 +114,7 @@ private:
         d_failures += d_last_failures;
     }
 
+    std::mutex d_mutex;
     const decoder_handle d_decoder;
     const size_t d_n;
     const size_t d_k;

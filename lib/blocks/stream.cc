@@ -39,7 +39,7 @@ public:
             process(member, in[0], out[0], first, count);
         });
         move_tags(frames);
-        report(frames);
+        report(in[0], frames);
         consume_each(static_cast<int>(frames * d_in));
         return static_cast<int>(frames * d_out);
     }
@@ -59,21 +59,30 @@ protected:
     }
 
     virtual void process(size_t member, const void *in, void *out, size_t first, size_t count) = 0;
-    virtual void report(size_t /*frames*/) {}
+    virtual void report(const void *in, size_t frames) = 0;
 
     const size_t d_in;
     const size_t d_out;
     size_t d_batch;
 
 private:
+    // From both ends, so that packets that follow each other still do.
+    long rescale(uint64_t start, uint64_t length) {
+        if (length % d_in != 0 && !std::exchange(d_warned_of_length, true))
+            d_logger->warn("a packet of {:d} items is not whole frames of {:d}, so its length will "
+                           "not come back exactly; pad it, or use the PDU blocks",
+                           length, d_in);
+        return static_cast<long>((start + length) * d_out / d_in - start * d_out / d_in);
+    }
+
     void move_tags(size_t frames) {
         const uint64_t first = nitems_read(0);
         get_tags_in_range(d_tags, 0, first, first + frames * d_in);
         for (tag_t &tag : d_tags) {
-            tag.offset = nitems_written(0) + (tag.offset - first) * d_out / d_in;
+            const uint64_t start = tag.offset - first;
+            tag.offset = nitems_written(0) + start * d_out / d_in;
             if (pmt::eq(tag.key, d_length_tag) && pmt::is_integer(tag.value))
-                tag.value =
-                    pmt::from_long(static_cast<long>(pmt::to_long(tag.value) * d_out / d_in));
+                tag.value = pmt::from_long(rescale(start, pmt::to_long(tag.value)));
             add_item_tag(0, tag);
         }
     }
@@ -81,6 +90,7 @@ private:
     const size_t d_threads;
     const pmt::pmt_t d_length_tag;
     size_t d_piece;
+    bool d_warned_of_length = false;
     thread_team d_team;
     std::vector<tag_t> d_tags;
 };
@@ -100,7 +110,18 @@ private:
                    static_cast<uint8_t *>(out) + first * d_out);
     }
 
+    // One frame a call is enough to catch packed bytes.
+    void report(const void *in, size_t frames) override {
+        const auto *bits = static_cast<const uint8_t *>(in);
+        const int largest = frames ? *std::max_element(bits, bits + d_in) : 0;
+        if (largest > 1 && !std::exchange(d_warned_of_bytes, true))
+            d_logger->warn("an input byte is {:d}, and only its lowest bit is sent; unpack bytes "
+                           "into bits first",
+                           largest);
+    }
+
     std::vector<encoder_handle> d_encoders;
+    bool d_warned_of_bytes = false;
 };
 
 class decoder_block final : public stream_decoder, frame_block {
@@ -124,7 +145,7 @@ private:
                    static_cast<uint8_t *>(out) + first * d_out, d_crc_ok.data() + first);
     }
 
-    void report(size_t frames) override {
+    void report(const void * /*in*/, size_t frames) override {
         for (size_t frame = 0; d_status_tag && frame < frames; ++frame)
             add_item_tag(0, nitems_written(0) + frame * d_out, d_status_tag,
                          pmt::from_bool(d_crc_ok[frame]));

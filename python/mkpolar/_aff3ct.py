@@ -102,8 +102,8 @@ def _order_text(code: "Code") -> str:
 def write(code: "Code", cde_path: Path, order_path: Optional[Path]) -> None:
     if code.rate_matching or code.bit_reversed:
         raise ValueError(
-            "AFF3CT's files cannot hold rate matching or bit reversal; use a code "
-            "whose kernels' product is n, such as one with design 'reliability'"
+            "AFF3CT's files cannot hold rate matching or bit reversal; give kernels whose product "
+            "is n, such as 2,2,2,2,2,3 for n = 96"
         )
     check_writable(cde_path)
     if order_path is not None:

@@ -244,7 +244,9 @@ class Code(_native.Code):  # type: ignore[misc]
     def __repr__(self) -> str:
         return (
             f"<mkpolar.Code ({self.n},{self.k}) kernels {kernels_text(self)}, "
-            f"fingerprint {self.fingerprint}>"
+            + (f"{self.rate_matching}, " if self.rate_matching else "")
+            + (f"{crc_text(self)}, " if self.crc else "")
+            + f"fingerprint {self.fingerprint}>"
         )
 
     def __eq__(self, other: object) -> bool:

@@ -52,8 +52,9 @@ def write(path: Path, code: "Code") -> None:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
-        if fields.setdefault(key, value) != value:
+        if key in fields and fields[key] != value:
             raise ValueError(f'"{key}" appears twice with different values; keep one')
+        fields[key] = value
     return fields
 
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The decoder's NumPy face."""
-from dataclasses import dataclass
+import warnings
 from itertools import count, takewhile
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,8 +39,7 @@ def native_options(
     )
 
 
-@dataclass(frozen=True, eq=False)
-class DecodeResult:
+class DecodeResult(NamedTuple):
     """bits has shape (..., k) and crc_ok shape (...); crc_ok is None without a CRC."""
 
     bits: NDArray[np.uint8]
@@ -48,8 +47,12 @@ class DecodeResult:
 
 
 def _as_soft(array: NDArray[Any]) -> NDArray[Any]:
-    if array.dtype.kind == "b":
+    if array.dtype.kind in "bu" and array.max(initial=0) <= 1:
         return np.where(array, np.int8(1), np.int8(-1))
+    if array.dtype.kind == "u":
+        warnings.warn(
+            "unsigned soft values can never mean bit 0; did 2 * bits - 1 wrap around?", stacklevel=3
+        )
     if array.dtype.kind == "i" and array.dtype.itemsize <= 2:
         return array.astype(f"i{array.dtype.itemsize}", copy=False)
     with np.errstate(over="ignore"):  # too large for a float is as good as certain
@@ -91,7 +94,8 @@ class Decoder:
     def decode(self, soft: ArrayLike) -> DecodeResult:
         """Decodes soft values of shape (..., n); many frames a call are faster than one.
 
-        Positive means 1, 0 and NaN are erasures, infinity is certainty. Booleans are hard bits.
+        Positive means 1, 0 and NaN are erasures, infinity is certainty. Booleans, and unsigned
+        integers that are all 0 or 1, are hard bits.
         """
         array = check.frames("soft", soft, self._code.n)
         bits, crc_ok = self._native.decode(np.require(_as_soft(array), requirements=["C", "A"]))

@@ -2,11 +2,12 @@
 """The flowgraphs behind loopback, tx and rx."""
 import math
 import queue
+import socket
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Optional
 
@@ -52,6 +53,29 @@ def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[An
     if impairments.level:
         chain.append(blocks.multiply_const_cc(10 ** (impairments.level / 20)))
     return chain
+
+
+class IqFile:
+    """A source block for a file or a pipe.
+
+    A flowgraph cannot stop while its source waits on a pipe. So a thread copies the bytes to a
+    socket, which end() can close under the source.
+    """
+
+    def __init__(self, path: str) -> None:
+        file = open(path, "rb", buffering=0)
+        self._writer, reader = socket.socketpair()
+        self.block = blocks.file_descriptor_source(gr.sizeof_gr_complex, reader.detach())
+        threading.Thread(target=self._copy, args=(file,), daemon=True).start()
+
+    def _copy(self, file: Any) -> None:
+        with file, suppress(OSError):
+            while data := file.read(1 << 18):
+                self._writer.sendall(data)
+        self.end()
+
+    def end(self) -> None:
+        self._writer.shutdown(socket.SHUT_WR)
 
 
 class Inbox(gr.basic_block):  # type: ignore[misc]

@@ -46,7 +46,8 @@ def save(figure: Any, path: Path) -> None:
 
 
 def _literal(text: str) -> str:
-    return text.replace("$", r"\$")
+    """Matplotlib reads $ as maths, and hides a label that starts with an underscore."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def _draw_curve(axes: Any, curve: Curve, index: int, ber: bool) -> Any:

@@ -213,7 +213,8 @@ def _read_rows(lines: list[str]) -> list[Row]:
     try:
         for record in reader:
             cells = [_tidy(cell) for cell in record]
-            if not any(cells) or cells[0].startswith("#") or list(map(_name, cells)) == names:
+            # A spreadsheet's error, such as #DIV/0!, is no comment.
+            if not any(cells) or re.match("#( |$)", cells[0]) or list(map(_name, cells)) == names:
                 continue
             if len(cells) < width or any(cells[len(names) :]):
                 raise ValueError(

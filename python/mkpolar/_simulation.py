@@ -102,7 +102,7 @@ def simulate(
     approximate_t5: bool = False,
     resume: Optional[ErrorRates] = None,
     comm: Any = None,
-    progress: Optional[Callable[[ErrorRates], None]] = None
+    progress: Optional[Callable[[ErrorRates], None]] = None,
 ) -> ErrorRates:
     """Measures one point, with random payloads and BPSK.
 
@@ -126,6 +126,12 @@ def simulate(
     given = None if probability is None else check.real("probability", probability)
     shown = given if level is None else _probability(channel_number, code.n, code.k, level)
     before = resume or ErrorRates(level, shown, code.k, 0, 0, 0, 0, 0.0)
+    same_level = before.ebn0 == level if level is not None else before.probability == given
+    if before.k != code.k or not same_level or (before.probability is None) != (shown is None):
+        raise ValueError(
+            f"resume is a result for k = {before.k} at {before.level:g}, or of another channel; "
+            "resume only a run of the same code and settings"
+        )
     start = time.monotonic() - before.seconds
     if seconds is not None and before.seconds >= _seconds(seconds):
         return before
@@ -167,7 +173,7 @@ def tune(
     k: int,
     ebn0: float,
     *,
-    seconds: float = 60,
+    seconds: float = 120,
     crcs: Any = (None,),
     exact_length: bool = False,
     channel: str = "awgn",
@@ -175,7 +181,7 @@ def tune(
     threads: Optional[int] = None,
     list_size: int = 8,
     approximate_t5: bool = False,
-    progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None
+    progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None,
 ) -> TuneResult:
     """Searches kernels, order, psi, design Eb/N0, CRC and rate matching for the lowest BLER.
 

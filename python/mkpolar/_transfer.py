@@ -138,6 +138,10 @@ class Collector:
             return 0, 0
         return len(self._offsets[self._latest]), self._latest.pieces
 
+    @property
+    def files_heard(self) -> int:
+        return len(self._offsets)
+
     def describe_missing(self) -> str:
         if self._latest is None:
             return "no piece of a file arrived"

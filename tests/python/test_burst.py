@@ -209,7 +209,7 @@ def test_headers_that_cannot_be_followed():
         "code mismatch",
         "unknown burst format",
         "the burst was cut short",
-        "the packet's length does not match its codewords",
+        "the length is damaged, or codewords are missing",
     ]
 
 

@@ -93,6 +93,17 @@ def test_sim_does_not_overwrite_another_run():
     assert "1 points from 0.5" in cli("plot c.csv -o c.png").stdout
 
 
+def test_resume_refuses_another_point():
+    earlier = simulate(Code(8, 4), 0, frames=10)
+    for code, ebn0, channel in (
+        (Code(8, 4), 1, "awgn"),
+        (Code(8, 5), 0, "awgn"),
+        (Code(8, 4), 0, "bsc"),
+    ):
+        with pytest.raises(ValueError, match="resume"):
+            simulate(code, ebn0, channel=channel, resume=earlier)
+
+
 def test_an_exception_in_progress_ends_a_run():
     with pytest.raises(ZeroDivisionError):
         simulate(Code(8, 4), 30, errors=1, progress=lambda rates: 1 / 0)
@@ -163,6 +174,7 @@ def test_bench_says_what_it_times():
         ("sim -n 8 -k 4", "--ebn0"),
         ("sim -n 8 -k 4 --ebn0 4:1:1", "START:STEP:END"),
         ("sim -n 8 -k 4 --ebn0 1:0:2", "START:STEP:END"),
+        ("sim -n 8 -k 4 --ebn0 0:6:1", "START:STEP:END"),
         ("sim -n 8 -k 4 --ebn0 1,99", "-50 to 50"),
         ("sim -n 8 -k 4 --ebn0 1 --errors 0", "at least 1"),
         ("sim -n 8 -k 4 --probability 0.1", "erasure"),

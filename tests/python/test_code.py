@@ -160,6 +160,14 @@ def test_any_real_dtype_and_stride(dtype, random):
         assert np.array_equal(result.bits, bits) and result.crc_ok.tolist() == [[True] * 4] * 3
 
 
+def test_unsigned_input_is_hard_bits_or_a_mistake(random):
+    code, bits = Code(30, 11), random.integers(0, 2, (50, 11))
+    decoded, _ = Decoder(code).decode(code.encode(bits))
+    assert np.array_equal(decoded, bits)
+    with pytest.warns(UserWarning, match="wrap around"):
+        Decoder(code).decode(2 * code.encode(bits) - 1)
+
+
 def test_empty_and_single_frames():
     code = Code(30, 11, crc="CRC6")
     assert code.encode([]).shape == (0, 30) and code.encode(np.zeros((2, 0, 11))).shape == (

@@ -51,6 +51,21 @@ def test_extended(threading, count, random):
     assert run_stream(soft, block).data() == Decoder(code, 4).decode(soft).bits.ravel().tolist()
 
 
+def test_two_stream_blocks_may_name_one_variable(random):
+    code, graph = Code(90, 40), gr.top_block()
+    shared, branches = decoder(code), []
+    for _ in range(2):
+        bits, soft = noisy(code, 12, 3000, random)
+        branches.append((bits.ravel().tolist(), blocks.vector_sink_b()))
+        graph.connect(
+            blocks.vector_source_f(soft.ravel().tolist()),
+            fec.decoder(shared, 4, 1),
+            branches[-1][1],
+        )
+    graph.run()
+    assert all(sink.data() == bits for bits, sink in branches)
+
+
 def test_a_tagged_packet_of_any_length_is_padded(random):
     code, bits = Code(90, 45), random.integers(0, 2, 100)
     block = fec.extended_tagged_encoder(encoder(code), "11", "len")

@@ -164,6 +164,7 @@ def test_results_that_a_spreadsheet_saved(text, encoding):
         ("1.5,100000,5,5e-2", "disagree"),
         ("1.5,####,5,0.05", "frames is '####'"),
         ("1500,100,5,0.05", "outside"),
+        ("#DIV/0!,100,5,0.05", "ebn0_db is '#DIV/0!'"),
     ],
 )
 def test_unreadable_results_name_the_cause(row, message):

@@ -63,6 +63,20 @@ def test_tags_keep_their_frame_and_lengths_are_rescaled():
 
 
 @pytest.mark.blocks
+def test_partial_frames_and_packed_bytes_are_warned_of(capfd):
+    tags = [tag(50 * packet, "packet_len", 50) for packet in range(4)]
+    sink = run_stream(np.full(200, 7), mkpolar.stream_encoder(Code(90, 40)), tags=tags)
+    assert [(start, length) for start, _, length in tags_of(sink)] == [
+        (0, 112),
+        (112, 113),
+        (225, 112),
+        (337, 113),
+    ]
+    log = "".join(capfd.readouterr())
+    assert log.count("not whole frames of 40") == log.count("an input byte is 7") == 1
+
+
+@pytest.mark.blocks
 @pytest.mark.parametrize("threads", [1, 2])
 def test_no_frame_is_held_back(threads, random):
     code = Code(200, 100)

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """mkpolar loopback, tx and rx, on IQ files and on a mock USRP."""
+import contextlib
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -108,6 +110,22 @@ def test_nothing_of_the_users_is_overwritten(data):
     Path("out.partial").write_text("my own notes, which are not a journal")
     cli("rx -o out --iq-file in", status=2)
     assert Path("in").read_bytes() == data and Path("out.partial").read_text().startswith("my own")
+
+
+def test_rx_keeps_its_code_file():
+    Code(8, 4).save("code.json")
+    assert "an input too" in cli("rx --code code.json -o code.json --iq-file air", status=2).stderr
+
+
+@pytest.mark.parametrize("share, options, status", [(1, "", 0), (0.5, " --seconds 0.5", 1)])
+def test_rx_ends_while_its_pipe_stays_open(share, options, status, data):
+    air = subprocess.run("mkpolar tx in --iq-file -".split(), capture_output=True).stdout
+    command = ("mkpolar rx -o out --iq-file -" + options).split()
+    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as process:
+        with contextlib.suppress(BrokenPipeError):
+            process.stdin.write(air[: int(share * len(air))])
+        assert process.wait(60) == status
+    assert len(air) % 8 == 0 and (status or Path("out").read_bytes() == data)
 
 
 def test_a_full_disk_is_reported(data):

@@ -49,7 +49,9 @@ def _against_library(
     for _ in range(TURNS):
         case.rounds.clear()
         take_turns([case], turn)
-        library = max(library, 1e-6 * case.k * case.frames * len(case.rounds) / np.sum(case.rounds))
+        library = max(
+            library, 1e-6 * case.k * case.frames * len(case.rounds) / float(np.sum(case.rounds))
+        )
         one = max(one, speed_on(1, turn))
         two = max(two, speed_on(2, turn))
     return [

@@ -55,8 +55,21 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _route_standard_streams(arguments: argparse.Namespace) -> None:
+    """A file named - is a standard stream. Data on standard output pushes the report off it."""
+    if arguments.command == "rx" and arguments.iq_file == "-":
+        arguments.iq_file = "/dev/stdin"
+    name = "iq_file" if arguments.command == "tx" else "output"
+    if getattr(arguments, name, None) not in ("-", "/dev/stdout"):
+        return
+    setattr(arguments, name, None if arguments.command == "sim" else "/dev/stdout")
+    if arguments.command != "sim":
+        sys.stdout = sys.stderr
+
+
 def main(argv: Optional[list[str]] = None) -> int:
     arguments = build_parser().parse_args(argv)
+    _route_standard_streams(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         status = int(COMMANDS[arguments.command].run(arguments))
@@ -75,7 +88,7 @@ def main(argv: Optional[list[str]] = None) -> int:
         status, message = 1, str(error)
     except MemoryError:
         status, message = 1, "out of memory; use a shorter code, a shorter list or fewer threads"
-    except KeyboardInterrupt:
-        status, message = 1, "interrupted"
+    except KeyboardInterrupt as error:
+        status, message = 1, str(error) or "interrupted"
     print(f"mkpolar {arguments.command}: {message}", file=sys.stderr)
     return status

@@ -7,10 +7,11 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, Optional
 
 from .. import _link, _native, _transfer
 from .._code import Code
+from .._text import check_writable
 from .._usrp import Radio
 from . import common
 
@@ -72,9 +73,11 @@ def radio_from(arguments: argparse.Namespace) -> Radio:
     return Radio(arguments.usrp, arguments.freq, arguments.rate or 1e6, gain, arguments.antenna)
 
 
-def refuse_same_file(source: str, target: str) -> None:
-    if os.path.isfile(source) and os.path.exists(target) and os.path.samefile(source, target):
-        raise ValueError(f"{target} is the input too; choose another name to write to")
+def check_target(target: str, *sources: Optional[str]) -> None:
+    check_writable(target)
+    for source in filter(None, sources):
+        if os.path.isfile(source) and os.path.exists(target) and os.path.samefile(source, target):
+            raise ValueError(f"{target} is an input too; choose another name to write to")
 
 
 @contextmanager

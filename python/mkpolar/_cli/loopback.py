@@ -13,7 +13,6 @@ from gnuradio import gr
 
 from .. import _link, _transfer
 from .._decoder import Decoder
-from .._text import check_writable
 from . import common, link
 
 EXAMPLES = """
@@ -48,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
-        check_writable(arguments.output)
+        link.check_target(arguments.output, arguments.code)
     code = common.code_from(arguments, link.DEFAULT_CODE)
     isa = Decoder(code, **common.given(arguments, common.DECODER_SETTINGS)).isa
     bits_per_symbol = 1 if arguments.modulation == "bpsk" else 2

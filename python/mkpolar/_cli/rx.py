@@ -3,19 +3,21 @@
 
 The output is written only once the whole file has passed its SHA-256 check.
 Until then the pieces stay in OUTPUT.partial, and another run fills the gaps.
+It stops at the first file that is whole.
 """
 import argparse
 import math
 import os
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _link, _transfer
-from .._text import check_writable, is_special
+from .._text import is_special
 from .._usrp import open_usrp
 from . import common, link
 
@@ -38,17 +40,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_decoder_arguments(parser)
 
 
-def _source(arguments: argparse.Namespace) -> Any:
+def _source(arguments: argparse.Namespace) -> tuple[Any, Callable[[], None]]:
+    """The block, and what must be called before the flowgraph can stop."""
     if arguments.usrp is not None:
-        return open_usrp(link.radio_from(arguments), sending=False)
-    path = arguments.iq_file
+        return open_usrp(link.radio_from(arguments), sending=False), lambda: None
     common.refuse_beside("--iq-file", arguments, link.RADIO_SETTINGS)
-    link.refuse_same_file(path, arguments.output)
-    with open(path, "rb") as file:
-        return blocks.file_descriptor_source(gr.sizeof_gr_complex, os.dup(file.fileno()))
+    file = _link.IqFile(arguments.iq_file)
+    return file.block, file.end
 
 
-def _listen(graph: Any, inbox: _link.Inbox, collector: _transfer.Collector, seconds: float) -> None:
+def _listen(
+    graph: Any,
+    end_source: Callable[[], None],
+    inbox: _link.Inbox,
+    collector: _transfer.Collector,
+    seconds: float,
+) -> None:
     def collect() -> None:
         for packet in inbox.packets():
             collector.add(packet)
@@ -62,26 +69,30 @@ def _listen(graph: Any, inbox: _link.Inbox, collector: _transfer.Collector, seco
     deadline = time.monotonic() + seconds
     with common.progress_bar("receiving", 1) as bar:
         with suppress(KeyboardInterrupt), _link.running(graph) as ended:
-            while not (collector.complete or ended.wait(0.01) or time.monotonic() > deadline):
-                collect()
-        inbox.sweep()
-        collect()
+            try:
+                while not (collector.complete or ended.wait(0.01) or time.monotonic() > deadline):
+                    collect()
+            finally:
+                end_source()
+        if not collector.complete:  # otherwise the rest is only what stopping cut short
+            inbox.sweep()
+            collect()
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_writable(arguments.output)
-    if is_special(arguments.output):
+    link.check_target(arguments.output, arguments.iq_file, arguments.code)
+    if is_special(arguments.output) or arguments.output == "/dev/stdout":
         raise ValueError(f"{arguments.output} is not a regular file; name one to write")
     code = common.code_from(arguments, link.DEFAULT_CODE)
     receiver, inbox = link.receiver_from(arguments, code), _link.Inbox()
     graph = gr.top_block()
-    source = _source(arguments)
+    source, end_source = _source(arguments)
     graph.connect(source, receiver)
     inbox.listen(graph, receiver)
     partial = arguments.output + ".partial"
     with open(partial, "r+b" if os.path.exists(partial) else "x+b") as journal:
         collector = _transfer.Collector(journal)
-        _listen(graph, inbox, collector, arguments.seconds)
+        _listen(graph, end_source, inbox, collector, arguments.seconds)
         if collector.complete:
             collector.write_file(arguments.output)
     heard_a_file = collector.progress[1] > 0
@@ -90,6 +101,12 @@ def run(arguments: argparse.Namespace) -> int:
     facts = {**common.code_facts(code), **link.reception_facts(inbox)}
     if collector.complete:
         common.print_facts({**facts, "file": f"{collector.complete.size} bytes, intact"})
+        if collector.files_heard > 1:
+            print(
+                "mkpolar rx: pieces of other files were heard too, and are not kept; give each "
+                "file an output of its own",
+                file=sys.stderr,
+            )
         return 0
     common.print_facts(facts)
     if heard_a_file:

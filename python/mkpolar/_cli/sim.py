@@ -33,7 +33,7 @@ def _levels(text: str) -> list[float]:
         first, *rest = map(Decimal, item.split(":"))
         step, last = rest or (Decimal(1), first)
         count = (last - first) / step
-        if not 0 <= count < MOST_POINTS:
+        if not (count == 0 or 1 <= count < MOST_POINTS):  # below 1 it was START:END:STEP
             raise ValueError
         levels += [float(first + index * step) for index in range(int(count) + 1)]
     return list(dict.fromkeys(levels))
@@ -194,8 +194,12 @@ def _run(arguments: argparse.Namespace, comm: Any) -> None:
     if comm is not None:
         record.rows = comm.bcast(record.rows)
     name = "ebn0" if arguments.ebn0 else "probability"
-    for level in getattr(arguments, name):
-        _run_point(code, {name: level}, settings, record, first)
+    try:
+        for level in getattr(arguments, name):
+            _run_point(code, {name: level}, settings, record, first)
+    except KeyboardInterrupt:
+        saved = f"; the same command carries on from {arguments.output}" if arguments.output else ""
+        raise KeyboardInterrupt("interrupted" + saved) from None
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -100,7 +100,9 @@ def run(arguments: argparse.Namespace) -> int:
             "fresh frames",
         }
     )
-    if rates.block_errors < FEW_ERRORS:
+    if interruptions:
+        print("mkpolar tune: ended early; measure this code with mkpolar sim", file=sys.stderr)
+    elif rates.block_errors < FEW_ERRORS:
         print(
             "mkpolar tune: too few errors to tell good codes apart; lower --ebn0 or raise "
             "--seconds",

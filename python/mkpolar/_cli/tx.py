@@ -13,7 +13,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _link, _transfer
-from .._text import check_writable, replacing
+from .._text import replacing
 from .._usrp import open_usrp
 from . import common, link
 
@@ -38,8 +38,7 @@ def _sink(arguments: argparse.Namespace, transmitter: Any) -> Iterator[Any]:
         time.sleep(min(BUFFERED_SAMPLES / radio.rate, 3))  # closing the radio would cut them off
         return
     common.refuse_beside("--iq-file", arguments, link.RADIO_SETTINGS)
-    check_writable(arguments.iq_file)
-    link.refuse_same_file(arguments.input, arguments.iq_file)
+    link.check_target(arguments.iq_file, arguments.input, arguments.code)
     with replacing(arguments.iq_file) as file:
         sink = blocks.file_descriptor_sink(gr.sizeof_gr_complex, os.dup(file.fileno()))
         yield sink
