@@ -137,7 +137,7 @@ burst_transmitter::sptr burst_transmitter::make(const code::sptr &code,
                                                 int samples_per_symbol, double amplitude,
                                                 const std::string &length_tag) {
     const transmitter_settings settings{bits_per_symbol(modulation), samples_per_symbol, amplitude};
-    return gnuradio::make_block_sptr<transmitter_block>(code, settings, length_tag);
+    return std::make_shared<transmitter_block>(code, settings, length_tag);
 }
 
 } // namespace gr::mkpolar

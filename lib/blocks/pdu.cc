@@ -76,11 +76,11 @@ private:
 } // namespace
 
 pdu_encoder::sptr pdu_encoder::make(const code::sptr &code) {
-    return gnuradio::make_block_sptr<encoder_block>(code);
+    return std::make_shared<encoder_block>(code);
 }
 
 pdu_decoder::sptr pdu_decoder::make(const code::sptr &code, const decoder_options &options) {
-    return gnuradio::make_block_sptr<decoder_block>(code, options);
+    return std::make_shared<decoder_block>(code, options);
 }
 
 } // namespace gr::mkpolar

@@ -164,13 +164,13 @@ private:
 
 stream_encoder::sptr stream_encoder::make(const code::sptr &code, int threads,
                                           const std::string &length_tag) {
-    return gnuradio::make_block_sptr<encoder_block>(code, threads, length_tag);
+    return std::make_shared<encoder_block>(code, threads, length_tag);
 }
 
 stream_decoder::sptr stream_decoder::make(const code::sptr &code, const decoder_options &options,
                                           int threads, const std::string &length_tag,
                                           const std::string &status_tag) {
-    return gnuradio::make_block_sptr<decoder_block>(code, options, threads, length_tag, status_tag);
+    return std::make_shared<decoder_block>(code, options, threads, length_tag, status_tag);
 }
 
 } // namespace gr::mkpolar

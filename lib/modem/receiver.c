@@ -74,7 +74,8 @@ void receiver_destroy(struct receiver *self) {
 
 static void report(struct receiver *self, struct packet packet) {
     const struct burst *burst = &self->burst;
-    const size_t symbols = burst->received ? burst->received / burst->header.bits_per_symbol : 0;
+    const size_t symbols =
+        burst->header.bits_per_symbol == 2 ? burst->received / 2 : burst->received;
     const struct reception reception = {packet,
                                         burst->header.version,
                                         burst->header.bits_per_symbol,

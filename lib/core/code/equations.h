@@ -107,10 +107,13 @@ ALWAYS_INLINE soft kernel_llr(const struct kernel *kernel, int input, const soft
     }
     switch (kernel->kind) {
     case KERNEL_T2:
+        ASSUME(kernel->size == 2);
         return t2_llr(input, a);
     case KERNEL_T3:
+        ASSUME(kernel->size == 3);
         return t3_llr(input, a);
     case KERNEL_T5:
+        ASSUME(kernel->size == 5);
         return t5_llr(input, a, approximate_t5);
     default:
         return marginal_llr(kernel, input, a);

@@ -31,8 +31,9 @@ static bool order_columns(const struct kernel *kernel, int *order) {
 // not triangular fills whole blocks of them, and a whole block freezes no more rows than it has
 // bits. With T2 alone this takes the last bits.
 static void mark_shortened(const struct transform *transform, int count, uint8_t *removed) {
+    ASSUME(transform->stages > 0 && transform->stages <= MAX_STAGES);
     int order[MAX_STAGES][MAX_KERNEL] = {{0}};
-    bool triangular[MAX_STAGES];
+    bool triangular[MAX_STAGES] = {false};
     for (int stage = 0; stage < transform->stages; ++stage)
         triangular[stage] = order_columns(&transform->kernel[stage], order[stage]);
     for (int i = 0; i < count; ++i) {

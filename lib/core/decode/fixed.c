@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #define DECLARE_VARIANT(name) extern const struct variant name;
-#define VARIANT_ADDRESS(name) &name,
+#define VARIANT_ADDRESS(name) &(name),
 #define DECLARE_ISA(isa)                                                                           \
     quantise quantise_##isa;                                                                       \
     single_sc single_sc_##isa;

@@ -123,7 +123,9 @@ static void mark_rows(const struct spectrum *spectrum, int stage, int length, in
         return;
     }
     const struct row_set *set = &spectrum->row_sets[stage][spectrum->choice[stage][k - 1]];
-    const int inner_length = length / spectrum->arrangement.transform.kernel[stage].size;
+    const int size = spectrum->arrangement.transform.kernel[stage].size;
+    ASSUME(size >= 2);
+    const int inner_length = length / size;
     int taken[MAX_KERNEL] = {0};
     for (int i = 0; i < k; ++i)
         take_row(set, spectrum->distance[stage + 1], inner_length, taken);

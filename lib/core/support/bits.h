@@ -10,7 +10,15 @@
 #error "mkpolar needs a little-endian processor"
 #endif
 
+// Forcing it takes minutes under the sanitizers, which need no speed.
+#ifdef __SANITIZE_ADDRESS__
+#define ALWAYS_INLINE static inline
+#else
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#endif
+
+// States what holds by construction, for the optimiser and the analyser. UBSan checks it.
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
 
 // Byte j of entry i is bit j of i.
 extern const uint64_t spread_bits[256];
