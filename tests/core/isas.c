@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A frame decodes to the same bits on every instruction set, alone or anywhere in a batch.
+// Every length up to 100 is tried, since a vector kernel can be wrong at just one (volk 414).
 #include "check.h"
 
 enum { FRAMES = 37, LONGEST = 1944 };

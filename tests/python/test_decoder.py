@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The decoders against maximum likelihood, each other, and awkward input."""
+import sys
 import threading
 
 import numpy as np
@@ -176,15 +177,17 @@ def test_threads_may_share_a_decoder(random):
     assert agreed == [True] * 4
 
 
-def test_decoding_lets_other_threads_run(random):
-    """The input is read while decoding goes on, so the output shows whether this thread ran."""
-    code = Code(1024, 512)
-    soft = np.tile(code.encode(np.zeros(512)) - np.float32(0.5), (1500, 1))
-    ones = code.encode(np.ones(512)) - 0.5
-    decoder, results = Decoder(code, arithmetic="float"), []
-    thread = threading.Thread(target=lambda: results.append(decoder.decode(soft).bits))
-    thread.start()
-    thread.join(0.3)
-    soft[-1] = ones
-    thread.join()
-    assert results[0][-1].all()
+def test_decoding_lets_other_threads_run():
+    """With switching off, this thread runs before the other ends only if that releases the GIL."""
+    decoder, results = Decoder(Code(1024, 512), 32, arithmetic="float"), []
+    soft = np.ones((300, 1024), np.float32)
+    thread = threading.Thread(target=lambda: results.append(decoder.decode(soft)))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        thread.start()
+        assert not results
+        thread.join()
+    finally:
+        sys.setswitchinterval(interval)
+    assert results

@@ -90,12 +90,14 @@ def test_install_package_and_uninstall():
     (BUILD / "install_manifest.txt").unlink()
 
 
-def test_bindings_hold_no_hash_of_a_header():
-    """gnuradio 7406: there, an edited comment stops the build until the hash is renewed."""
-    sources = [*ROOT.glob("python/**/*.cc"), *ROOT.glob("python/**/CMakeLists.txt")]
-    assert sources and not any(
-        word in path.read_text() for path in sources for word in ("BINDTOOL", "GR_PYBIND")
-    )
+def test_the_bindings_build_after_a_comment_is_edited():
+    """gnuradio 7406"""
+    shutil.copytree(ROOT, "copy", ignore=shutil.ignore_patterns("build*", ".git", "tests"))
+    for header in Path("copy/include/gnuradio/mkpolar").glob("*.h"):
+        header.write_text("// An edit.\n" + header.read_text())
+    run("cmake", "-S", "copy", "-B", "tree", "-G", "Unix Makefiles", "-DCMAKE_BUILD_TYPE=None")
+    run("make", "-C", "tree/python/mkpolar", "bindings/blocks.o")
+    assert list(Path("tree").glob("**/blocks.cc.o"))
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
         module.add_arguments(
             commands.add_parser(
                 name,
-                help=description.splitlines()[0],
+                help=description.splitlines()[0].replace("%", "%%"),
                 description=description,
                 epilog="examples:" + module.EXAMPLES.replace("\n", "\n  "),
             )
