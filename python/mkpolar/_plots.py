@@ -94,26 +94,22 @@ def draw_curves(
     labels = [_literal(curve.label) for curve in curves]
     bottom, top = axes.get_ylim()
     left, right = axes.get_xlim()
-    grid = np.linspace(left, right, 60)
+    grid = np.arange(max(left - 5, -50), right + 0.05, 0.05)
     for index, (n, k) in enumerate(sizes):
-        limits = [finite_length_limit(n, k, ebn0) for ebn0 in grid]
+        limits = np.array([finite_length_limit(n, k, ebn0) for ebn0 in grid])
         handles += axes.plot(
-            grid,
-            limits,
-            color="black",
-            linewidth=1,
-            scalex=False,
-            scaley=False,
-            linestyle=(0, (1 + 3 * index, 2)),
+            grid, limits, color="black", linewidth=1, linestyle=(0, (1 + 3 * index, 2))
         )
+        # Reach left until the limit is at least halfway up.
+        left = min(left, grid[np.argmax(limits < math.sqrt(bottom * min(top, 1)))] - 0.05)
         labels.append(f"({n},{k}) normal approximation")
-    axes.set_ylim(bottom, min(top, 1.2))
+    axes.set(xlim=(left, right), ylim=(bottom, min(top, 1.2)))
     by_ebn0 = curves[0].points[0].ebn0 is not None
     axes.set_xlabel("Eb/N0 (dB)" if by_ebn0 else "channel probability")
     axes.set_ylabel("bit error rate" if ber else "block error rate")
     axes.set_title(_literal(title))
     axes.grid(True, which="both", alpha=0.25)
-    axes.legend(handles, labels, fontsize=8, loc="lower left" if by_ebn0 else "lower right")
+    axes.legend(handles, labels, fontsize=8, loc="best")
 
 
 def _title(code: Code) -> str:

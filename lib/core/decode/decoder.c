@@ -52,7 +52,8 @@ mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *
                       error));
     TRY(check_settings(code, &settings, error));
     struct engine_settings stage = {.list_size = settings.adaptive ? 1 : settings.list_size,
-                                    .approximate_t5 = settings.approximate_t5};
+                                    .approximate_t5 = settings.approximate_t5,
+                                    .beyond_sc = settings.adaptive && settings.list_size > 1};
     TRY(isa_find(settings.isa, &stage.isa, error));
 
     mkp_decoder *decoder = calloc(1, sizeof *decoder);

@@ -23,6 +23,7 @@ struct job {
 struct engine_settings {
     int list_size;
     bool approximate_t5;
+    bool beyond_sc; // a single path may use the frozen bits that follow an information bit
     enum isa isa;
 };
 

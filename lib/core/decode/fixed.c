@@ -203,7 +203,7 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
     self->quantiser =
         (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127};
     choose_variants(self, settings);
-    if (!schedule_build(&self->schedule, code, settings->list_size > 1, settings->approximate_t5,
+    if (!schedule_build(&self->schedule, code, settings,
                         min_int(self->variants[0]->width, MAX_LANES)) ||
         !allocate(self)) {
         destroy(&self->engine);

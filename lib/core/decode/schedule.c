@@ -10,10 +10,11 @@ struct builder {
     struct schedule *schedule;
     const mkp_code *code;
     bool list;
+    bool beyond_sc;
     int trace;
     int decided;
-    uint64_t rows[MAX_STAGES + 1][MAX_LEAF]; // each depth's transform, where a leaf may have it
-    uint64_t inverse[MAX_STAGES + 1][MAX_LEAF];
+    uint64_t inverse[MAX_STAGES + 1]
+                    [MAX_LEAF]; // of each depth's transform, where a leaf may have it
 };
 
 struct node {
@@ -93,7 +94,7 @@ static bool classify(const struct builder *builder, struct node node, enum actio
     }
     if (info == 0)
         *action = LEAF_FROZEN;
-    else if (info == 1 && (last_is_info || builder->list)) // SC may not use later frozen bits
+    else if (info == 1 && (last_is_info || builder->beyond_sc))
         *action = LEAF_REPETITION;
     else if (info == node.length)
         *action = LEAF_FREE;
@@ -110,7 +111,8 @@ static void tabulate_repetition(struct builder *builder, struct node node) {
     const int row = __builtin_ctzll(info_bits(builder, node));
     add_entry(builder->schedule, 1U << builder->decided % WORD_BITS);
     for (int i = 0; i < node.length; ++i)
-        add_entry(builder->schedule, builder->rows[node.depth][row] >> i & 1 ? 0xFFFF : 0);
+        add_entry(builder->schedule,
+                  builder->schedule->codewords[node.depth][row] >> i & 1 ? 0xFFFF : 0);
 }
 
 static void tabulate_inverse(struct builder *builder, struct node node, int words) {
@@ -131,7 +133,9 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
     const int words = info ? ceil_div(builder->decided % WORD_BITS + info, WORD_BITS) : 0;
     add_op(builder, node,
            (struct op){.action = action,
-                       .input = (uint8_t)info_bits(builder, node),
+                       .input = action == LEAF_REPETITION
+                                    ? __builtin_ctzll(info_bits(builder, node))
+                                    : (uint8_t)info_bits(builder, node),
                        .words = words,
                        .size = node.length,
                        .target = builder->trace,
@@ -233,10 +237,9 @@ static void lay_out_rows(struct builder *builder) {
         reserve(schedule, depth == 0 && schedule->shared_depth > 0 ? 0 : tail.length);
         if (tail.length <= MAX_LEAF) {
             const struct transform inverse = transform_inverse(&tail);
-            transform_rows(&tail, builder->rows[depth]);
+            transform_rows(&tail, schedule->codewords[depth]);
             transform_rows(&inverse, builder->inverse[depth]);
             tabulate_sums(builder->inverse[depth], tail.length, 4, schedule->inverse[depth]);
-            schedule->last_row[depth] = builder->rows[depth][tail.length - 1];
         }
     }
     schedule->bits = reserve(schedule, schedule->transform->length);
@@ -254,11 +257,13 @@ static void walk_tree(struct builder *builder) {
     add_node(builder, root);
 }
 
-bool schedule_build(struct schedule *schedule, const mkp_code *code, bool list, bool approximate_t5,
-                    int lanes) {
-    *schedule =
-        (struct schedule){.transform = &code->plan.transform, .approximate_t5 = approximate_t5};
-    struct builder builder = {.schedule = schedule, .code = code, .list = list};
+bool schedule_build(struct schedule *schedule, const mkp_code *code,
+                    const struct engine_settings *settings, int lanes) {
+    *schedule = (struct schedule){.transform = &code->plan.transform,
+                                  .approximate_t5 = settings->approximate_t5};
+    const bool list = settings->list_size > 1;
+    struct builder builder = {
+        .schedule = schedule, .code = code, .list = list, .beyond_sc = list || settings->beyond_sc};
     const struct transform *transform = schedule->transform;
     schedule->block_length =
         transform_tail(transform, transform_stage_within(transform, lanes)).length;

@@ -5,7 +5,7 @@
 // Offsets here count rows of its one workspace, so a schedule serves any row width.
 #pragma once
 
-#include "code/code.h"
+#include "decode/engine.h"
 
 enum { LEAF_BITS = 6, MAX_LEAF = 1 << LEAF_BITS, WORD_BITS = 16, MAX_LANES = 32 };
 
@@ -42,7 +42,7 @@ enum action {
 struct op {
     uint8_t action;
     uint8_t depth;
-    uint8_t input; // a step's input, or a T5 leaf's information bits as a set
+    uint8_t input; // of a step or a repetition; for a T5 leaf, the set of information bits
     uint8_t words; // leaves: how many message words they write to
     int size;      // a step's child's length, or a leaf's own
     int llr;       // the node's LLRs
@@ -78,9 +78,9 @@ struct schedule {
     int table_count;
 
     // For depths that can be leaves, [depth][nibble][value]: what those four code bits add to the
-    // leaf's inputs; and the codeword of its last input.
+    // leaf's inputs; and [depth][input], the transform's rows.
     uint64_t inverse[MAX_STAGES + 1][MAX_LEAF / 4 * 16];
-    uint64_t last_row[MAX_STAGES + 1];
+    uint64_t codewords[MAX_STAGES + 1][MAX_LEAF];
 
     int block_length; // of the last kernels that fit one vector
 
@@ -99,6 +99,6 @@ struct schedule {
 };
 
 // False when out of memory; schedule_free is then still to be called.
-bool schedule_build(struct schedule *schedule, const mkp_code *code, bool list, bool approximate_t5,
-                    int lanes);
+bool schedule_build(struct schedule *schedule, const mkp_code *code,
+                    const struct engine_settings *settings, int lanes);
 void schedule_free(struct schedule *schedule);

@@ -143,7 +143,8 @@ ALWAYS_INLINE bool repeated_bit(const struct frame *frame, const struct op *op, 
     row if_zero = soft_zero();
     row if_one = soft_zero();
     for (ptrdiff_t i = place.blocks ? place.blocks - 1 : 0;; --i) {
-        const hard codeword = hard_of(frame->schedule->last_row[op->depth] >> i * frame->block);
+        const hard codeword =
+            hard_of(frame->schedule->codewords[op->depth][op->input] >> i * frame->block);
         if_zero = soft_add(if_zero, soft_cost(latest));
         if_one = soft_add(if_one, soft_cost(soft_flip(latest, codeword)));
         if (i == 0)
@@ -181,7 +182,7 @@ ALWAYS_INLINE void append(struct frame *frame, uint64_t bits, int count) {
 ALWAYS_INLINE void decode_repetition(struct frame *frame, const struct op *op, row latest) {
     const struct place place = place_of(frame, op);
     const uint64_t bit = repeated_bit(frame, op, place, latest);
-    store_codeword(frame, place, -bit & frame->schedule->last_row[op->depth]);
+    store_codeword(frame, place, -bit & frame->schedule->codewords[op->depth][op->input]);
     append(frame, bit, 1);
 }
 
