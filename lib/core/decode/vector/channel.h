@@ -21,18 +21,24 @@ ALWAYS_INLINE struct sources sources_of(const struct pass *pass) {
 ALWAYS_INLINE void spread(const struct sources *sources, int position, row *rows) {
     if (PATHS >= CHUNK) {
         const row chunks = row_gather_chunks(sources->of[0], position);
-        UNROLL for (int i = 0; i < CHUNK; ++i) rows[i] =
-            row_shuffle(chunks, row_splat(0x0100 + 0x0202 * i));
+        UNROLL
+        for (int i = 0; i < CHUNK; ++i)
+            rows[i] = row_shuffle(chunks, row_splat(0x0100 + 0x0202 * i));
         return;
     }
-    UNROLL for (int i = 0; i < CHUNK; ++i) rows[i] =
-        row_gather_chunks(sources->of[i & -PATHS], position);
-    UNROLL for (int round = 0; round < 3; ++round) {
+    UNROLL
+    for (int i = 0; i < CHUNK; ++i)
+        rows[i] = row_gather_chunks(sources->of[i & -PATHS], position);
+    UNROLL
+    for (int round = 0; round < 3; ++round) {
         row zipped[CHUNK];
-        UNROLL for (int i = 0; i < CHUNK; ++i) zipped[i] =
-            i % 2 ? row_zip_high(rows[i / 2], rows[i / 2 + CHUNK / 2])
-                  : row_zip_low(rows[i / 2], rows[i / 2 + CHUNK / 2]);
-        UNROLL for (int i = 0; i < CHUNK; ++i) rows[i] = zipped[i];
+        UNROLL
+        for (int i = 0; i < CHUNK; ++i)
+            zipped[i] = i % 2 ? row_zip_high(rows[i / 2], rows[i / 2 + CHUNK / 2])
+                              : row_zip_low(rows[i / 2], rows[i / 2 + CHUNK / 2]);
+        UNROLL
+        for (int i = 0; i < CHUNK; ++i)
+            rows[i] = zipped[i];
     }
 }
 
@@ -54,7 +60,9 @@ static void load_channel(const struct pass *pass, const struct sources *sources)
     for (int position = 0; position < length; position += CHUNK) {
         row rows[CHUNK];
         spread(sources, start + position, rows);
-        UNROLL for (int i = 0; i < CHUNK; ++i) row_store(AT(to, position + i), rows[i]);
+        UNROLL
+        for (int i = 0; i < CHUNK; ++i)
+            row_store(AT(to, position + i), rows[i]);
     }
 }
 
@@ -69,7 +77,8 @@ static void shared_step(const struct pass *pass, const struct sources *sources,
         soft second[CHUNK];
         spread(sources, own.llr + position, first);
         spread(sources, own.llr + own.size + position, second);
-        UNROLL for (int i = 0; i < CHUNK; ++i) {
+        UNROLL
+        for (int i = 0; i < CHUNK; ++i) {
             const hard u = row_load(AT(bits, position + i));
             row_store(AT(to, position + i), soft_add(soft_flip(first[i], u), second[i]));
         }

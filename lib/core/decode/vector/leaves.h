@@ -139,7 +139,8 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
     for (int column = 0; column < 5; ++column)
         llr[column] = row_load(AT(leaf.llr, column));
     row order = same_order();
-    UNROLL_SMALL for (int input = 0; input < 5; ++input) {
+    UNROLL_SMALL
+    for (int input = 0; input < 5; ++input) {
         u[input] = hard_zero();
         if (!(info >> input & 1)) {
             if (PATHS > 1)

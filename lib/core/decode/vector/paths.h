@@ -46,8 +46,10 @@ ROW_INLINE row paths_worst(const struct paths *paths) {
 
 // Batcher's bitonic network, ascending within each frame.
 ROW_INLINE row sort_keys(row keys) {
-    UNROLL for (int level = 1; level <= PATH_BITS; ++level) {
-        UNROLL for (int bit = level - 1; bit >= 0; --bit) {
+    UNROLL
+    for (int level = 1; level <= PATH_BITS; ++level) {
+        UNROLL
+        for (int bit = level - 1; bit >= 0; --bit) {
             const row upper = row_shift_left(lane_numbers(PATHS - 1), 15 - bit);
             const row descending = row_shift_left(lane_numbers(PATHS - 1), 15 - level);
             const row partner = row_swap(keys, 1 << bit);

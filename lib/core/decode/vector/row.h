@@ -33,7 +33,9 @@ typedef struct {
 
 #define EACH_PART(value)                                                                           \
     row result;                                                                                    \
-    UNROLL for (int p = 0; p < PARTS; ++p) result.part[p] = value;                                 \
+    UNROLL                                                                                         \
+    for (int p = 0; p < PARTS; ++p)                                                                \
+        result.part[p] = value;                                                                    \
     return result
 
 #define LIFT_1(name)                                                                               \
@@ -83,7 +85,9 @@ ROW_INLINE row row_select(row mask, row a, row b) {
 }
 
 ROW_INLINE void row_store(int16_t *to, row a) {
-    UNROLL for (int p = 0; p < PARTS; ++p) vec_store(to + (ptrdiff_t)p * LANES, a.part[p]);
+    UNROLL
+    for (int p = 0; p < PARTS; ++p)
+        vec_store(to + (ptrdiff_t)p * LANES, a.part[p]);
 }
 
 // For values that are not negative, so that the difference cannot overflow.
@@ -91,7 +95,9 @@ ROW_INLINE row row_less(row a, row b) { return row_negative(row_sub(a, b)); }
 
 ROW_INLINE bool row_any_less(row a, row b) {
     bool any = false;
-    UNROLL for (int p = 0; p < PARTS; ++p) any |= vec_any_less(a.part[p], b.part[p]);
+    UNROLL
+    for (int p = 0; p < PARTS; ++p)
+        any |= vec_any_less(a.part[p], b.part[p]);
     return any;
 }
 
@@ -124,8 +130,10 @@ ROW_INLINE row same_order(void) { return order_of(lane_numbers(PATHS - 1)); }
 ROW_INLINE vec reorder_across(const row *values, vec paths) {
     const vec part = vec_and(paths, vec_splat(-LANES));
     vec result = vec_permute(values->part[0], paths);
-    UNROLL for (int p = 1; p < PARTS; ++p) result = vec_select(
-        vec_equal(part, vec_splat(p * LANES)), vec_permute(values->part[p], paths), result);
+    UNROLL
+    for (int p = 1; p < PARTS; ++p)
+        result = vec_select(vec_equal(part, vec_splat(p * LANES)),
+                            vec_permute(values->part[p], paths), result);
     return result;
 }
 
@@ -156,13 +164,15 @@ ROW_INLINE row row_reorder(row values, row order) {
 
 // Each frame's least or greatest unsigned value, in all its lanes.
 ROW_INLINE row frame_min(row a) {
-    UNROLL for (int bit = 0; 1 << bit < PATHS; ++bit) a =
-        row_min_unsigned(a, row_swap(a, 1 << bit));
+    UNROLL
+    for (int bit = 0; 1 << bit < PATHS; ++bit)
+        a = row_min_unsigned(a, row_swap(a, 1 << bit));
     return a;
 }
 
 ROW_INLINE row frame_max(row a) {
-    UNROLL for (int bit = 0; 1 << bit < PATHS; ++bit) a =
-        row_max_unsigned(a, row_swap(a, 1 << bit));
+    UNROLL
+    for (int bit = 0; 1 << bit < PATHS; ++bit)
+        a = row_max_unsigned(a, row_swap(a, 1 << bit));
     return a;
 }

@@ -153,7 +153,8 @@ ALWAYS_INLINE bool repeated_bit(const struct frame *frame, const struct op *op, 
     }
     if_zero = row_and(if_zero, hard_of(low_mask(lanes)));
     if_one = row_and(if_one, hard_of(low_mask(lanes)));
-    UNROLL for (int bit = 0; 1 << bit < LANES; ++bit) {
+    UNROLL
+    for (int bit = 0; 1 << bit < LANES; ++bit) {
         if (1 << bit >= lanes)
             break;
         if_zero = soft_add(if_zero, row_swap(if_zero, 1 << bit));
@@ -204,15 +205,20 @@ ALWAYS_INLINE void decode_t5(struct frame *frame, const struct op *op, row lates
     const struct kernel *kernel = &builtin_kernels[KERNEL_T5];
     soft llr[5];
     hard u[5];
-    UNROLL for (int column = 0; column < 5; ++column) llr[column] = column_of(latest, column);
-    UNROLL for (int input = 0; input < 5; ++input) u[input] =
-        op->input >> input & 1
-            ? row_negative(kernel_llr(kernel, input, llr, u, frame->schedule->approximate_t5))
-            : hard_zero();
+    UNROLL
+    for (int column = 0; column < 5; ++column)
+        llr[column] = column_of(latest, column);
+    UNROLL
+    for (int input = 0; input < 5; ++input)
+        u[input] =
+            op->input >> input & 1
+                ? row_negative(kernel_llr(kernel, input, llr, u, frame->schedule->approximate_t5))
+                : hard_zero();
     uint64_t codeword = 0;
     uint64_t message = 0;
     int count = 0;
-    UNROLL for (int input = 0; input < 5; ++input) {
+    UNROLL
+    for (int input = 0; input < 5; ++input) {
         const uint64_t bit = vec_sign_bits(u[input].part[0]) & 1;
         codeword ^= -bit & kernel->rows[input];
         message |= bit << count;
