@@ -43,7 +43,19 @@ def check_installed(prefix):
     return packages
 
 
-def test_install_package_and_uninstall():
+@pytest.fixture
+def users_manifest():
+    """The user's own install must stay removable."""
+    manifest, kept = BUILD / "install_manifest.txt", BUILD / "install_manifest.kept"
+    if manifest.exists() and not kept.exists():
+        manifest.rename(kept)
+    yield
+    manifest.unlink(missing_ok=True)
+    if kept.exists():
+        kept.rename(manifest)
+
+
+def test_install_package_and_uninstall(users_manifest):
     """gr-sattools 8. One test, since each step rewrites the build tree's manifest."""
     run("cmake", "--install", BUILD, "--prefix", "custom")
     check_installed("custom")
@@ -87,7 +99,6 @@ def test_install_package_and_uninstall():
     assert (
         check_installed("unpacked/usr") == Path("unpacked/usr/lib/python3/dist-packages").resolve()
     )
-    (BUILD / "install_manifest.txt").unlink()
 
 
 def test_the_bindings_build_after_a_comment_is_edited():
