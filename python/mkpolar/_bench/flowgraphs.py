@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .. import _link, _native
 from .._code import Code
 from .._simulation import simulate
-from .codec import Setup, Table, decoder_case, take_turns
+from .codec import Setup, Table, decoder_case, noisy_frames, take_turns
 
 TURNS = 20
 
@@ -63,7 +63,7 @@ def _against_library(
 
 
 def stream(setup: Setup) -> Table:
-    soft = decoder_case(setup, setup.list_size, True).inputs
+    _, soft = noisy_frames(setup.code, setup.ebn0)
 
     def speed_on(threads: int, seconds: float) -> float:
         decoder = _native.stream_decoder(

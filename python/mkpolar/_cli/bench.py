@@ -21,7 +21,15 @@ mkpolar bench --seconds 1
 mkpolar bench -n 200 -k 100 --list-size 4 --ebn0 3 --seconds 1
 mkpolar bench --suite all"""
 
-SUITES = ("codec", "lengths", "growth", "flowgraph", "sim", "receiver", "design")
+SUITES = {
+    "codec": codec.cases,
+    "lengths": codec.lengths,
+    "growth": codec.growth,
+    "flowgraph": flowgraphs.stream,
+    "sim": flowgraphs.simulation,
+    "receiver": flowgraphs.receiver,
+    "design": designs.times,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--suite",
         choices=(*SUITES, "all"),
         action="append",
-        help="what to measure; may be repeated; default: codec, flowgraph and " "receiver",
+        help="what to measure; may be repeated; default: codec, flowgraph and receiver",
     )
     parser.add_argument(
         "--ebn0", type=common.DECIBELS, default=2.5, metavar="DB", help="default: 2.5"
@@ -78,22 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
             "speeds": "payload bits, with input conversion and output included",
         }
     )
-    tables = dict(
-        zip(
-            SUITES,
-            (
-                codec.cases,
-                codec.lengths,
-                codec.growth,
-                flowgraphs.stream,
-                flowgraphs.simulation,
-                flowgraphs.receiver,
-                designs.times,
-            ),
-        )
-    )
     wanted = arguments.suite or ["codec", "flowgraph", "receiver"]
-    for name, measure in tables.items():
+    for name, measure in SUITES.items():
         if name in wanted or "all" in wanted:
             _print_table(*measure(setup))
     return 0

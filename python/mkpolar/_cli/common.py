@@ -9,6 +9,7 @@ from typing import Any, Optional
 
 from .._code import CRC_NAMES, DESIGNS, Code, crc_text, kernels_text
 from .._decoder import ARITHMETICS
+from .._simulation import CHANNELS
 
 CODE_SETTINGS = (
     "kernels",
@@ -162,6 +163,12 @@ def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--approximate-t5", action="store_true", help="the paper's equation for T5's third input"
     )
+
+
+def add_simulation_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
+    parser.add_argument("--seed", type=SEED, default=0, help="default: 0")
+    parser.add_argument("--threads", type=number(1, 1024, whole=True), help="default: one a core")
 
 
 def design_text(code: Code) -> str:

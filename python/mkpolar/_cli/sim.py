@@ -15,7 +15,7 @@ from typing import Any, Optional
 from .. import _results
 from .._code import Code
 from .._decoder import Decoder
-from .._simulation import CHANNELS, DEFAULT_LIMITS, ErrorRates, simulate
+from .._simulation import DEFAULT_LIMITS, ErrorRates, simulate
 from .._text import check_writable, is_special, write_text
 from . import common
 
@@ -46,11 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group(required=True)
     where.add_argument("--ebn0", type=levels, metavar="DB", help="such as 1,2,3 or 1:0.5:4")
     where.add_argument("--probability", type=levels, metavar="P", help="for bec and bsc")
-    parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
-    parser.add_argument("--seed", type=common.SEED, default=0, help="default: 0")
-    parser.add_argument(
-        "--threads", type=common.number(1, 1024, whole=True), help="default: one a core"
-    )
+    common.add_simulation_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="start the file afresh")
     limits = parser.add_argument_group(

@@ -11,7 +11,7 @@ import sys
 from typing import Any
 
 from .._code import CRC_NAMES
-from .._simulation import CHANNELS, ErrorRates, tune
+from .._simulation import ErrorRates, tune
 from .._text import check_writable
 from . import common
 
@@ -49,11 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--exact-length", action="store_true", help="try no punctured or shortened codes"
     )
-    parser.add_argument("--channel", choices=CHANNELS, default="awgn", help="default: awgn")
-    parser.add_argument("--seed", type=common.SEED, default=0, help="default: 0")
-    parser.add_argument(
-        "--threads", type=common.number(1, 1024, whole=True), help="default: one a core"
-    )
+    common.add_simulation_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="write the winner as a code file")
 
 
