@@ -12,8 +12,8 @@ MKP_API mkp_status mkp_code_reliabilities(const mkp_code *code, double *means, m
 MKP_API mkp_status mkp_code_estimate_sc_bler(const mkp_code *code, double ebn0, double *bler,
                                              mkp_error *error);
 
-// The minimum distance of the code as sent, CRC and rate matching included. Where the search is
-// too long, `exact` is false and `distance` a proven lower bound.
+// The minimum distance of the code as sent, with its constraints, CRC and rate matching. Where the
+// search is too long, `exact` is false and `distance` a proven lower bound.
 MKP_API mkp_status mkp_code_min_distance(const mkp_code *code, int *distance, bool *exact,
                                          mkp_error *error);
 

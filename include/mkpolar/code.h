@@ -27,11 +27,19 @@ typedef struct mkp_crc {
     uint32_t start;      // the register's first value
 } mkp_crc;
 
+// A dynamic frozen bit: the input at `position` is the parity of earlier inputs.
+typedef struct mkp_constraint {
+    int position;
+    int count;
+    const int *sources; // [count], in any order
+} mkp_constraint;
+
 typedef enum mkp_design {
     MKP_DESIGN_AUTO = 0,
     MKP_DESIGN_RELIABILITY = 1,
     MKP_DESIGN_DISTANCE = 2,
     MKP_DESIGN_HYBRID = 3,
+    MKP_DESIGN_PRECODED = 4, // chooses constraints too
 } mkp_design;
 
 typedef enum mkp_rate_matching {
@@ -71,6 +79,14 @@ typedef struct mkp_code_settings {
     mkp_estimator estimator;
     int design_frames;    // Monte Carlo only; 0 chooses
     uint64_t design_seed; // Monte Carlo only
+
+    int design_list_size; // precoded design: the list that it is for; 0 is 32
+    bool exact_length;    // no rate matching
+
+    // Either makes frozen inputs dynamic. With neither, only the precoded design has constraints.
+    const mkp_constraint *constraints; // [constraint_count], in any order; needs info_set
+    int constraint_count;
+    uint64_t convolution; // a PAC code's taps, such as 0133, where the top one has no delay
 } mkp_code_settings;
 
 // Looks up "CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C" or "CRC32", in either case.
@@ -81,9 +97,13 @@ MKP_API mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code *
                                    mkp_error *error);
 MKP_API void mkp_code_destroy(mkp_code *code);
 
-// The settings with every choice filled in and the information set ascending. They live as long
-// as the code, and creating a code from them gives the same one.
+// The settings with every choice filled in, every list ascending, and a convolution written out as
+// constraints. They live as long as the code, and creating a code from them gives the same one.
 MKP_API const mkp_code_settings *mkp_code_describe(const mkp_code *code);
+
+// Tells the library how long the caller's struct is, so that a copy of it has the right `size`.
+MKP_API const mkp_code_settings *mkp_code_describe_sized(const mkp_code *code, size_t size);
+#define mkp_code_describe(code) mkp_code_describe_sized(code, sizeof(mkp_code_settings))
 
 // The product of the kernel sizes; above n where bits are punctured or shortened.
 MKP_API int mkp_code_mother_length(const mkp_code *code);

@@ -35,6 +35,10 @@ MKP_API void mkp_decoder_destroy(mkp_decoder *decoder);
 // The instruction set in use; "portable" for the float and exact decoders.
 MKP_API const char *mkp_decoder_isa(const mkp_decoder *decoder);
 
+// Something that the user should be told, such as that the code's constraints make this decoder
+// slow; otherwise NULL.
+MKP_API const char *mkp_decoder_warning(const mkp_decoder *decoder);
+
 // Decodes soft[frames][n] into bits[frames][k]; many frames a call are faster than one.
 // A positive value means bit 1, 0 and NaN are erasures, infinity is certainty.
 // crc_ok[frames] may be NULL. It gets 0 where the CRC failed, and the bits are then the most

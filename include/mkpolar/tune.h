@@ -18,13 +18,16 @@ typedef struct mkp_tune_settings {
     double seconds;
     uint64_t seed;
 
-    // Called now and then with how many codes were tried and the best one's counts so far.
-    // False ends the search, and the best code so far is measured briefly.
+    // Called now and then with how many codes were tried, and counts as good as the best one's so
+    // far. False ends the search, and the best code so far is measured briefly.
     bool (*progress)(void *user, int tried, const mkp_counts *best);
     void *user;
+
+    bool precoded;          // try codes with constraints too
+    const mkp_code *resume; // an earlier winner, or any code of this size, to improve on; or NULL
 } mkp_tune_settings;
 
-// Searches kernels, their order, psi, design Eb/N0, CRC and rate matching. `counts` gets the
+// Searches kernels, their order, the information set, CRC and rate matching. `counts` gets the
 // winner's errors on noise that had no part in choosing it. The clock decides how far the search
 // gets, so a seed does not fix the result: keep the code.
 MKP_API mkp_status mkp_tune(const mkp_tune_settings *settings, const mkp_decoder_settings *decoder,

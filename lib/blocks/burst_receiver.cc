@@ -101,7 +101,8 @@ private:
 
 burst_receiver::sptr burst_receiver::make(const code::sptr &code, const decoder_options &options,
                                           int samples_per_symbol) {
-    return std::make_shared<receiver_block>(code, options, samples_per_symbol);
+    return std::make_shared<receiver_block>(warn_if_slow(code, options), options,
+                                            samples_per_symbol);
 }
 
 } // namespace gr::mkpolar

@@ -132,7 +132,7 @@ fec_encoder::sptr fec_encoder::make(const code::sptr &code, bool pad_to_bytes) {
 }
 
 fec_decoder::sptr fec_decoder::make(const code::sptr &code, const decoder_options &options) {
-    return std::make_shared<decoder_variable>(code, options);
+    return std::make_shared<decoder_variable>(warn_if_slow(code, options), options);
 }
 
 } // namespace gr::mkpolar

@@ -69,6 +69,9 @@ private:
     mkp_decoder_settings d_settings;
 };
 
+// Logs what the library has to say of such a decoder, and returns the code.
+const code::sptr &warn_if_slow(const code::sptr &code, const decoder_options &options);
+
 inline bool has_crc(const code &code) { return mkp_code_describe(code.get())->crc.width > 0; }
 
 } // namespace gr::mkpolar

@@ -80,7 +80,7 @@ pdu_encoder::sptr pdu_encoder::make(const code::sptr &code) {
 }
 
 pdu_decoder::sptr pdu_decoder::make(const code::sptr &code, const decoder_options &options) {
-    return std::make_shared<decoder_block>(code, options);
+    return std::make_shared<decoder_block>(warn_if_slow(code, options), options);
 }
 
 } // namespace gr::mkpolar

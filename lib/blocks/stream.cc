@@ -170,7 +170,8 @@ stream_encoder::sptr stream_encoder::make(const code::sptr &code, int threads,
 stream_decoder::sptr stream_decoder::make(const code::sptr &code, const decoder_options &options,
                                           int threads, const std::string &length_tag,
                                           const std::string &status_tag) {
-    return std::make_shared<decoder_block>(code, options, threads, length_tag, status_tag);
+    return std::make_shared<decoder_block>(warn_if_slow(code, options), options, threads,
+                                           length_tag, status_tag);
 }
 
 } // namespace gr::mkpolar

@@ -9,14 +9,17 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 
 # An object library, so that the tests can reach what the shared one hides.
 add_library(mkpolar-objects OBJECT
-    code/code.c code/encoder.c code/kernel.c code/rate_matching.c
-    decode/decoder.c decode/fixed.c decode/schedule.c
+    code/code.c code/constraints.c code/encoder.c code/kernel.c code/rate_matching.c
+    decode/decoder.c decode/fixed.c decode/parities.c decode/schedule.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
-    design/genie.c
+    design/genie.c design/given_constraints.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
     design/order.c design/reliability.c design/spectrum.c design/validate.c
+    design/precoded/hazards.c design/precoded/precoded.c design/precoded/precoder.c
+    design/precoded/profile.c design/precoded/rivals.c design/precoded/roles.c
     random/random.c
-    sim/candidates.c sim/machine.c sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
+    sim/candidates.c sim/judge.c sim/machine.c sim/precoded_candidates.c sim/simulate.c
+    sim/theory.c sim/trial.c sim/tune.c
     simd/isa.c
     support/stable_math.c)
 add_variants(mkpolar-objects decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)

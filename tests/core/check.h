@@ -68,3 +68,43 @@ static inline mkp_kernel random_kernel(int size, uint8_t *matrix) {
     while (mkp_kernels_length(&kernel, 1, &length, NULL) != MKP_OK);
     return kernel;
 }
+
+// The same code with random constraints, near and far, on some of the frozen inputs that may have
+// one. They name frozen and dynamic inputs too.
+static inline mkp_code *with_random_constraints(const mkp_code *plain) {
+    mkp_code_settings settings = *mkp_code_describe(plain);
+    const int length = mkp_code_mother_length(plain);
+    const int reach = below(2) ? length : 1 + below(20);
+    const int rarity = 1 + below(4) * below(4);
+    mkp_constraint *constraints = calloc(length, sizeof *constraints);
+    int *sources = calloc((size_t)length * length, sizeof *sources);
+    double *means = calloc(length, sizeof *means);
+    CHECK(constraints && sources && means && mkp_code_reliabilities(plain, means, NULL) == MKP_OK,
+          "no memory");
+    for (int i = 0; i < settings.info_count; ++i)
+        means[settings.info_set[i]] = INFINITY;
+    settings.constraints = constraints;
+    for (int position = length - 1; position >= 0; --position) {
+        if (isinf(means[position]) || below(rarity))
+            continue;
+        int *own = sources + (ptrdiff_t)position * length;
+        int count = 0;
+        for (int source = position - 1; source >= 0 && source >= position - reach; --source)
+            if (below(2))
+                own[count++] = source;
+        constraints[settings.constraint_count++] = (mkp_constraint){position, count, own};
+    }
+    mkp_code *code = NULL;
+    mkp_error error;
+    // Kernels that are not triangular hold more inputs at 0 than the reliabilities show.
+    while (mkp_code_create(&settings, &code, &error) != MKP_OK) {
+        CHECK(strstr(error.message, "feeds a shortened bit"), "%s", error.message);
+        const long barred = strtol(strpbrk(error.message, "0123456789"), NULL, 10);
+        for (int i = 0; i < settings.constraint_count; ++i)
+            constraints[i].count *= constraints[i].position != barred;
+    }
+    free(constraints);
+    free(sources);
+    free(means);
+    return code;
+}

@@ -9,6 +9,8 @@ static uint32_t hash_of(mkp_code_settings settings, int trials, int longest) {
     for (int trial = 0; trial < trials; ++trial) {
         settings.n =
             settings.kernels ? longest - below(longest / 8) : 24 + below(24 + below(longest));
+        while (settings.exact_length && 810000 % settings.n) // 2^4 3^4 5^4
+            ++settings.n;
         settings.crc = (mkp_crc){0};
         if (below(2))
             mkp_crc_by_name("CRC6", &settings.crc, NULL);
@@ -52,6 +54,27 @@ int main(void) {
          6,
          96,
          0x3BB51FCB},
+        {{.design = MKP_DESIGN_PRECODED}, 12, 2000, 0xF07A6BC8},
+        {{.design = MKP_DESIGN_PRECODED, .design_list_size = 4}, 12, 200, 0x139BEF71},
+        {{.design = MKP_DESIGN_PRECODED, .design_list_size = 1}, 6, 500, 0x46A9DDAB},
+        {{.design = MKP_DESIGN_PRECODED}, 1, 60000, 0xEF274AAE},
+        {{.design = MKP_DESIGN_PRECODED,
+          .kernels = mixed,
+          .kernel_count = 5,
+          .rate_matching = puncture},
+         4,
+         180,
+         0xE595B9D1},
+        {{.design = MKP_DESIGN_PRECODED,
+          .kernels = own,
+          .kernel_count = 4,
+          .rate_matching = puncture,
+          .design_frames = 320},
+         2,
+         96,
+         0x3A69F7A7},
+        {{.design = MKP_DESIGN_AUTO, .exact_length = true}, 30, 2000, 0xC772DDFD},
+        {{.design = MKP_DESIGN_PRECODED, .exact_length = true}, 6, 1000, 0x7C162217},
     };
     int wrong = 0;
     for (int i = 0; i < COUNT(cases); ++i) {

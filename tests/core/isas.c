@@ -77,7 +77,7 @@ static void compare(const mkp_code *code, int list_size) {
     }
 }
 
-static void check_code(mkp_code_settings settings) {
+static void check_code(mkp_code_settings settings, bool constrained) {
     static const int long_lists[] = {3, 5, 7, 12, 16, 16, 20, 32, 32, 50, 64, 128};
     settings.size = sizeof settings;
     const int width = settings.n > 8 && below(2) ? 6 : 0;
@@ -85,6 +85,11 @@ static void check_code(mkp_code_settings settings) {
     if (width)
         mkp_crc_by_name("CRC6", &settings.crc, NULL);
     mkp_code *code = must_create(&settings);
+    if (constrained) {
+        mkp_code *plain = code;
+        code = with_random_constraints(plain);
+        mkp_code_destroy(plain);
+    }
     make_frames(code);
     for (int list_size = 1; list_size <= 8; list_size *= 2)
         compare(code, list_size);
@@ -94,20 +99,27 @@ static void check_code(mkp_code_settings settings) {
 
 int main(void) {
     for (int n = 2; n <= 100; ++n) {
-        check_code((mkp_code_settings){.n = n});
-        check_code((mkp_code_settings){.n = n, .design = 1 + below(3), .search_order = below(2)});
+        check_code((mkp_code_settings){.n = n}, false);
+        check_code((mkp_code_settings){.n = n, .design = 1 + below(3), .search_order = below(2)},
+                   false);
+        check_code((mkp_code_settings){.n = n, .design = below(4)}, true);
     }
     static const int lengths[] = {128, 144, 200, 256, 270, 375, 500, 777, 1024, 1080, LONGEST};
-    for (int i = 0; i < COUNT(lengths); ++i)
-        check_code((mkp_code_settings){.n = lengths[i], .design = 1 + below(3)});
+    for (int i = 0; i < 2 * COUNT(lengths); ++i)
+        check_code((mkp_code_settings){.n = lengths[i / 2], .design = 1 + below(3)}, i % 2);
+    for (int i = 0; i < COUNT(lengths); i += 2)
+        check_code((mkp_code_settings){.n = lengths[i], .design = MKP_DESIGN_PRECODED}, false);
     for (int size = 2; size <= MKP_MAX_KERNEL_SIZE; ++size) {
         uint8_t matrix[MKP_MAX_KERNEL_SIZE * MKP_MAX_KERNEL_SIZE];
         mkp_kernel kernels[] = {{2, NULL}, {3, NULL}, {2, NULL}};
         const int replaced = below(3);
         const int n = 12 / kernels[replaced].size * size;
         kernels[replaced] = random_kernel(size, matrix);
-        check_code((mkp_code_settings){
-            .n = n, .kernels = kernels, .kernel_count = 3, .design = MKP_DESIGN_DISTANCE});
+        for (int constrained = 0; constrained < 2; ++constrained)
+            check_code(
+                (mkp_code_settings){
+                    .n = n, .kernels = kernels, .kernel_count = 3, .design = MKP_DESIGN_DISTANCE},
+                constrained);
     }
     return 0;
 }

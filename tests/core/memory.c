@@ -78,8 +78,9 @@ static mkp_status tune(const mkp_code_settings *settings, mkp_error *error) {
                                       .n = settings->n,
                                       .k = settings->k,
                                       .threads = 1,
-                                      .seconds = 1e4,
-                                      .progress = stop_after_three};
+                                      .seconds = 0.3,
+                                      .progress = stop_after_three,
+                                      .precoded = settings->design == MKP_DESIGN_PRECODED};
     mkp_code *code = NULL;
     mkp_counts counts;
     const mkp_status status = mkp_tune(&search, &decoder, &code, &counts, error);
@@ -142,7 +143,14 @@ int main(void) {
                                                              .design_frames = 16});
     fail_each_allocation(create_and_use,
                          (mkp_code_settings){.n = 45, .k = 15, .kernels = odd, .kernel_count = 3});
+    fail_each_allocation(create_and_use, (mkp_code_settings){.n = 16, .k = 4, .convolution = 7});
+    for (int list_size = 1; list_size <= 2; ++list_size)
+        fail_each_allocation(create_and_use, (mkp_code_settings){.n = 15,
+                                                                 .k = 2,
+                                                                 .design = MKP_DESIGN_PRECODED,
+                                                                 .design_list_size = list_size});
     fail_each_allocation(tune, (mkp_code_settings){.n = 14, .k = 7});
+    fail_each_allocation(tune, (mkp_code_settings){.n = 8, .k = 3, .design = MKP_DESIGN_PRECODED});
 
     const long bytes = decoder_bytes(1944, 8);
     printf("a (1944,972) decoder with a list of 8 holds %ld bytes\n", bytes);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Random kernels, information sets, CRCs and rate matching: the encoder equals the Kronecker
-// product written out, shortened bits are 0, and every decoder undoes the encoder.
+// Random kernels, information sets, constraints, CRCs and rate matching: the encoder equals the
+// Kronecker product written out, shortened bits are 0, and every decoder undoes the encoder.
 #include "check.h"
 
 enum { MOST_STAGES = 5, LONGEST = 400, FRAMES = 6 };
@@ -28,12 +28,18 @@ static void check_codeword(const mkp_code *code, const uint8_t *payload, const u
     const mkp_code_settings *settings = mkp_code_describe(code);
     const int length = mkp_code_mother_length(code);
     uint8_t message[LONGEST] = {0};
+    uint8_t u[LONGEST] = {0};
     uint8_t x[LONGEST] = {0};
     memcpy(message, payload, settings->k);
     append_crc(settings->crc, message, settings->k);
     for (int i = 0; i < settings->info_count; ++i)
-        for (int column = 0; message[i] && column < length; ++column)
-            x[column] ^= entry(settings, settings->info_set[i], column);
+        u[settings->info_set[i]] = message[i];
+    for (int i = 0; i < settings->constraint_count; ++i)
+        for (int j = 0; j < settings->constraints[i].count; ++j)
+            u[settings->constraints[i].position] ^= u[settings->constraints[i].sources[j]];
+    for (int row = 0; row < length; ++row)
+        for (int column = 0; u[row] && column < length; ++column)
+            x[column] ^= entry(settings, row, column);
     for (int i = 0; i < settings->n; ++i) {
         CHECK(codeword[i] == x[mkp_code_sent_positions(code)[i]], "bit %d of %d", i, settings->n);
         x[mkp_code_sent_positions(code)[i]] = 0;
@@ -102,7 +108,7 @@ static bool try_random_code(void) {
     settings.n = settings.rate_matching ? length - below(length / 2) : length;
     settings.crc = random_crc(settings.n);
     settings.k = 1 + below(settings.n - settings.crc.width);
-    settings.design = 1 + below(3);
+    settings.design = 1 + below(4);
     settings.estimator = MKP_ESTIMATOR_MONTE_CARLO;
     settings.design_frames = 32;
     int rows[LONGEST];
@@ -118,6 +124,11 @@ static bool try_random_code(void) {
         return false;
     }
     check_code(code);
+    if (settings.design != MKP_DESIGN_PRECODED) {
+        mkp_code *constrained = with_random_constraints(code);
+        check_code(constrained);
+        mkp_code_destroy(constrained);
+    }
     mkp_code_destroy(code);
     return true;
 }

@@ -2,12 +2,31 @@
 // Settings structs from programs built against other releases, and plain misuse of the C interface.
 #include "check.h"
 
+#include <stddef.h>
+
 static void check_rejected(mkp_status status, const mkp_error *error, const char *wanted) {
     CHECK(status == MKP_INVALID_ARGUMENT && strstr(error->message, wanted), "'%s' lacks '%s'",
           error->message, wanted);
 }
 
+// A program of the first release copies the described settings, of the size that it knows.
+static void check_first_release(void) {
+    const size_t size = offsetof(mkp_code_settings, design_list_size);
+    mkp_code *code =
+        must_create(&(mkp_code_settings){.size = size, .n = 30, .k = 9, .convolution = 7});
+    CHECK(mkp_code_describe(code)->constraint_count == 0, "a field past the size was read");
+    mkp_code_settings *copy = malloc(size);
+    CHECK(copy, "no memory");
+    memcpy(copy, (mkp_code_describe)(code), size);
+    mkp_code *again = must_create(copy);
+    CHECK(mkp_code_fingerprint(again) == mkp_code_fingerprint(code), "another code");
+    free(copy);
+    mkp_code_destroy(again);
+    mkp_code_destroy(code);
+}
+
 int main(void) {
+    check_first_release();
     mkp_error error = {""};
     mkp_code *code = NULL;
     mkp_decoder *decoder = NULL;
@@ -29,6 +48,20 @@ int main(void) {
     check_rejected(mkp_code_create(&settings, &other, &error), &error, "0 kernels");
     settings = (mkp_code_settings){.size = sizeof settings, .n = 12, .k = 4, .design = 9};
     check_rejected(mkp_code_create(&settings, &other, &error), &error, "design = 9");
+
+    static const int rows[] = {3};
+    const mkp_constraint twice[] = {{5, 1, rows}, {5, 1, rows}, {6, 1, NULL}};
+    settings = (mkp_code_settings){.size = sizeof settings,
+                                   .n = 8,
+                                   .k = 1,
+                                   .info_set = rows,
+                                   .info_count = 1,
+                                   .constraint_count = 2};
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "constraint_count = 2");
+    settings.constraints = twice;
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "input 5 has two");
+    settings.constraints = twice + 1;
+    check_rejected(mkp_code_create(&settings, &other, &error), &error, "input 6");
 
     mkp_decoder_settings options = {.size = sizeof options};
     check_rejected(mkp_decoder_create(code, &options, &decoder, &error), &error, "list_size = 0");

@@ -5,7 +5,7 @@
 #include <mkpolar/mkpolar.h>
 
 // Longer codes are valid but slow, so only absurd lengths go past this.
-enum { LONGEST = 600, MOST_KERNELS = 20, FRAMES = 3 };
+enum { LONGEST = 600, MOST_KERNELS = 20, MOST_CONSTRAINTS = 8, MOST_SOURCES = 6, FRAMES = 3 };
 
 // Mostly small, sometimes anything.
 static int take_int(struct input *input, int usual) {
@@ -56,6 +56,22 @@ static void take_kernels(struct input *input, mkp_kernel *kernels, int count, ui
     }
 }
 
+static void take_precoding(struct input *input, mkp_code_settings *settings,
+                           mkp_constraint *constraints, int (*sources)[MOST_SOURCES]) {
+    settings->design_list_size = take_int(input, 40);
+    settings->exact_length = take_byte(input) & 1;
+    settings->convolution = take_byte(input) & 1 ? take(input, 8) : 0;
+    settings->constraint_count = take_byte(input) % MOST_CONSTRAINTS;
+    settings->constraints = settings->constraint_count ? constraints : NULL;
+    for (int i = 0; i < settings->constraint_count; ++i) {
+        constraints[i].position = take_int(input, 255);
+        constraints[i].count = take_byte(input) % MOST_SOURCES;
+        constraints[i].sources = sources[i];
+        for (int j = 0; j < constraints[i].count; ++j)
+            sources[i][j] = take_int(input, 255);
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct input *input = &(struct input){data, size};
     mkp_kernel kernels[MOST_KERNELS];
@@ -69,7 +85,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                   .has_design_ebn0 = flags & 8};
     settings.n = take_int(input, 255);
     settings.k = take_int(input, 255);
-    settings.design = take_int(input, 4);
+    settings.design = take_int(input, 5);
     settings.rate_matching = take_int(input, 3);
     settings.estimator = take_int(input, 3);
     settings.psi = take_int(input, 8);
@@ -96,6 +112,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         for (int i = 0; i < settings.info_count; ++i)
             rows[i] = take_int(input, 255);
     }
+    mkp_constraint constraints[MOST_CONSTRAINTS];
+    int sources[MOST_CONSTRAINTS][MOST_SOURCES];
+    if (flags & 128)
+        take_precoding(input, &settings, constraints, sources);
     const bool sampled = own_kernels || settings.estimator == MKP_ESTIMATOR_MONTE_CARLO;
     if ((length > LONGEST && length <= MKP_MAX_LENGTH) || (own_kernels && settings.search_order) ||
         (sampled && (settings.design_frames == 0 || settings.design_frames > 64)))

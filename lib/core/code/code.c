@@ -3,15 +3,9 @@
 
 #include "code/rate_matching.h"
 #include "support/bits.h"
+#include "support/status.h"
 
 #include <stdlib.h>
-
-static int reverse_bits(int value, int width) {
-    int reversed = 0;
-    for (int i = 0; i < width; ++i)
-        reversed |= (value >> i & 1) << (width - 1 - i);
-    return reversed;
-}
 
 static void list_sent_positions(mkp_code *code, uint8_t *removed) {
     const mkp_code_settings *settings = &code->plan.settings;
@@ -20,7 +14,7 @@ static void list_sent_positions(mkp_code *code, uint8_t *removed) {
     for (int position = 0, count = 0; position < transform->length; ++position)
         if (!removed[position])
             code->sent[count++] =
-                settings->bit_reversed ? reverse_bits(position, transform->stages) : position;
+                settings->bit_reversed ? (int)mirror_bits(position, transform->stages) : position;
     code->contiguous = true;
     for (int i = 1; i < settings->n; ++i)
         code->contiguous &= code->sent[i] == code->sent[0] + i;
@@ -38,12 +32,67 @@ static void publish_kernels(mkp_code *code) {
     code->plan.settings.kernel_count = transform->stages;
 }
 
-mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info) {
+static int compare_ints(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+
+// Writes the information inputs that a constraint depends on, and returns how many there are.
+static int list_sources(const mkp_code *code, int index, int *sources) {
+    const struct constraints *constraints = &code->constraints;
+    const uint64_t *row = constraint_row(constraints, index);
+    int count = 0;
+    for (int word = 0; word < constraints->words; ++word)
+        for (uint64_t rest = row[word]; rest; rest &= rest - 1, ++count)
+            if (sources)
+                sources[count] = code->info_set[64 * word + __builtin_ctzll(rest)];
+    return count;
+}
+
+static bool publish_constraints(mkp_code *code) {
+    mkp_code_settings *settings = &code->plan.settings;
+    const struct constraints *constraints = &code->constraints;
+    mkp_constraint *listed = code->listed = calloc(constraints->count + 1, sizeof *listed);
+    if (!listed)
+        return false;
+    for (int i = 0; i < settings->constraint_count; ++i) {
+        const mkp_constraint *given = &settings->constraints[i];
+        const int index = constraints_from(constraints, given->position);
+        if (index < constraints->count && constraints->each[index].position == given->position)
+            listed[index] = *given;
+    }
+    size_t total = 1;
+    for (int i = 0; i < constraints->count; ++i)
+        total += listed[i].sources ? listed[i].count : list_sources(code, i, NULL);
+    int *next = code->sources = calloc(total, sizeof *next);
+    if (!next)
+        return false;
+    for (int i = 0; i < constraints->count; next += listed[i++].count) {
+        if (listed[i].sources) {
+            memcpy(next, listed[i].sources, listed[i].count * sizeof *next);
+            qsort(next, listed[i].count, sizeof *next, compare_ints);
+        } else {
+            listed[i].position = constraints->each[i].position;
+            listed[i].count = list_sources(code, i, next);
+        }
+        listed[i].sources = next;
+    }
+    // An empty list keeps the precoded design from choosing afresh.
+    settings->constraints =
+        constraints->count || settings->design == MKP_DESIGN_PRECODED ? listed : NULL;
+    settings->constraint_count = constraints->count;
+    settings->convolution = 0;
+    return true;
+}
+
+mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info,
+                        struct constraints *constraints) {
     const int length = plan->transform.length;
     mkp_code *code = calloc(1, sizeof *code);
-    if (!code)
+    if (!code) {
+        constraints_free(constraints);
         return NULL;
+    }
     code->plan = *plan;
+    code->constraints = *constraints;
+    *constraints = (struct constraints){0};
     code->is_info = malloc(length);
     code->info_set = calloc(plan_info_count(plan), sizeof *code->info_set);
     code->sent = calloc(plan->settings.n, sizeof *code->sent);
@@ -58,21 +107,38 @@ mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info) {
             code->info_set[count++] = row;
     code->plan.settings.info_set = code->info_set;
     code->plan.settings.info_count = plan_info_count(plan);
+    code->plan.settings.exact_length = false; // the kernels now say so
     publish_kernels(code);
     crc_init(&code->crc, &plan->settings.crc);
+    if (!publish_constraints(code)) {
+        mkp_code_destroy(code);
+        return NULL;
+    }
+    code->first_release = code->plan.settings;
+    if (code->constraints.count == 0)
+        code->first_release.size = SIZE_THROUGH(mkp_code_settings, design_seed);
     return code;
 }
 
 void mkp_code_destroy(mkp_code *code) {
     if (!code)
         return;
+    constraints_free(&code->constraints);
+    free(code->listed);
+    free(code->sources);
     free(code->is_info);
     free(code->info_set);
     free(code->sent);
     free(code);
 }
 
-const mkp_code_settings *mkp_code_describe(const mkp_code *code) { return &code->plan.settings; }
+const mkp_code_settings *mkp_code_describe_sized(const mkp_code *code, size_t size) {
+    return size < sizeof(mkp_code_settings) ? &code->first_release : &code->plan.settings;
+}
+
+// What programs compiled against the first release call.
+const mkp_code_settings *(mkp_code_describe)(const mkp_code *code) { return &code->first_release; }
+
 int mkp_code_mother_length(const mkp_code *code) { return code->plan.transform.length; }
 const int *mkp_code_sent_positions(const mkp_code *code) { return code->sent; }
 
@@ -104,5 +170,12 @@ uint32_t mkp_code_fingerprint(const mkp_code *code) {
     }
     for (int i = 0; i < settings->info_count; ++i)
         hash = hash_in(hash, code->info_set[i]);
+    for (int i = 0; i < code->constraints.count; ++i) {
+        const struct constraint *constraint = &code->constraints.each[i];
+        for (int bit = constraint->first; bit <= constraint->last; ++bit)
+            if (has_bit(constraint_row(&code->constraints, i), bit))
+                hash = hash_in(hash, code->info_set[bit]);
+        hash = hash_in(hash, constraint->position);
+    }
     return hash;
 }

@@ -2,10 +2,11 @@
 // The code object, once every choice has been made.
 #pragma once
 
+#include "code/constraints.h"
 #include "code/crc.h"
 #include "code/kernel.h"
 
-// A code short of its information set. Of `settings`, the kernels and the set are not used.
+// A code short of its information set and constraints. The kernels are those of `transform`.
 struct plan {
     mkp_code_settings settings;
     struct transform transform;
@@ -14,10 +15,16 @@ struct plan {
 struct mkp_code {
     struct plan plan; // its settings point into this object
     struct crc crc;
+    struct constraints constraints;
     uint8_t *is_info; // [mother length]
     int *info_set;    // [k + CRC width], ascending
     int *sent;        // [n], positions in x
     bool contiguous;  // whether `sent` counts up by one
+
+    // Only for mkp_code_describe.
+    mkp_code_settings first_release; // the same, with the size that they had then
+    mkp_constraint *listed;
+    int *sources;
     mkp_kernel kernels[MAX_STAGES];
     uint8_t matrices[MAX_STAGES][MAX_KERNEL * MAX_KERNEL];
 };
@@ -26,5 +33,7 @@ static inline int plan_info_count(const struct plan *plan) {
     return plan->settings.k + plan->settings.crc.width;
 }
 
-// NULL when out of memory.
-mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info);
+// Takes over the constraints and leaves them zeroed. They are described as the plan's settings
+// spell them, if those have any. NULL when out of memory.
+mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info,
+                        struct constraints *constraints);

@@ -44,17 +44,10 @@ mkp_status crc_check_settings(const mkp_crc *settings, mkp_error *error) {
     return MKP_OK;
 }
 
-static uint32_t mirror(uint32_t value, int width) {
-    uint32_t mirrored = 0;
-    for (int i = 0; i < width; ++i)
-        mirrored |= (value >> i & 1) << (width - 1 - i);
-    return mirrored;
-}
-
 void crc_init(struct crc *crc, const mkp_crc *settings) {
     crc->width = settings->width;
-    crc->polynomial = mirror(settings->polynomial, settings->width);
-    crc->start = mirror(settings->start, settings->width);
+    crc->polynomial = mirror_bits(settings->polynomial, settings->width);
+    crc->start = mirror_bits(settings->start, settings->width);
     for (uint32_t byte = 0; byte < 256; ++byte) {
         uint32_t state = byte;
         for (int bit = 0; bit < 8; ++bit)

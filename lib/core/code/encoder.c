@@ -96,10 +96,18 @@ void mkp_encoder_destroy(mkp_encoder *encoder) {
 static void transform_message(const mkp_encoder *encoder) {
     const int bytes = ceil_div(encoder->block_length, 8);
     const struct run *run = encoder->runs;
+    const struct constraints *constraints = &encoder->code->constraints;
+    int dynamic = 0;
     for (int block = 0; block < encoder->outer.length; ++block) {
         uint64_t u = 0;
         for (; run < encoder->runs + encoder->runs_end[block]; ++run)
             u |= load_bits(encoder->message, run->source) << run->shift & run->mask;
+        for (; dynamic < constraints->count; ++dynamic) {
+            const int bit = constraints->each[dynamic].position - block * encoder->block_length;
+            if (bit >= encoder->block_length)
+                break;
+            u |= (uint64_t)constraint_value(constraints, dynamic, encoder->message) << bit;
+        }
         uint64_t x = 0;
         for (int byte = 0; byte < bytes; ++byte, u >>= 8)
             x ^= encoder->inner[byte << 8 | (u & 0xFF)];

@@ -83,6 +83,13 @@ void mkp_decoder_destroy(mkp_decoder *decoder) {
 
 const char *mkp_decoder_isa(const mkp_decoder *decoder) { return isa_name(decoder->isa); }
 
+const char *mkp_decoder_warning(const mkp_decoder *decoder) {
+    if (!decoder->engines[decoder->engine_count - 1]->slowed)
+        return NULL;
+    return "decoding is slow: the code has many constraints that reach far back; the precoded "
+           "design needs few";
+}
+
 static void decode_round(mkp_decoder *decoder, const struct job *job, int count) {
     for (int frame = 0; frame < count; ++frame)
         decoder->pending[frame] = frame;

@@ -32,6 +32,7 @@ struct engine {
     // Decodes the job's frames with the numbers in frames[count].
     void (*decode)(struct engine *engine, const struct job *job, const int *frames, int count);
     void (*destroy)(struct engine *engine);
+    bool slowed; // by constraints, to about half its speed or less
 };
 
 // Each returns NULL when out of memory.

@@ -196,7 +196,7 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
     struct fixed *self = calloc(1, sizeof *self);
     if (!self)
         return NULL;
-    self->engine = (struct engine){decode, destroy};
+    self->engine = (struct engine){.decode = decode, .destroy = destroy};
     self->code = code;
     self->pass.schedule = &self->schedule;
     self->pass.list_size = settings->list_size;
@@ -209,5 +209,8 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
         destroy(&self->engine);
         return NULL;
     }
+    const struct transform *transform = &code->plan.transform;
+    // With as much work on the parities as the tree has, decoding takes about half as long again.
+    self->engine.slowed = self->schedule.parity_work > transform->length * transform->stages;
     return &self->engine;
 }

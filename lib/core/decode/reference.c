@@ -36,6 +36,9 @@ struct reference {
     uint8_t *parents;                 // [information bit][path]
     hard *decisions;                  // [information bit][path]
     uint8_t *message;                 // packed
+    int honoured;                     // constraints so far
+    hard *parities;                   // [path at the last information bit][constraint]
+    hard *spare_parities;
 };
 
 static struct ancestry unchanged(const struct reference *self) {
@@ -58,17 +61,42 @@ static void insert(struct candidate *list, int *count, int limit, struct candida
     *count = min_int(*count + 1, limit);
 }
 
+// Gives each survivor of an information bit its parent's parities, with that bit added.
+static void update_parities(struct reference *self, const struct candidate *survivors) {
+    const struct constraints *constraints = &self->code->constraints;
+    const size_t count = constraints->count;
+    hard *next = self->spare_parities;
+    for (int i = self->honoured; i < constraints->count; ++i) {
+        const bool is_source = has_bit(constraint_row(constraints, i), self->decided);
+        for (int path = 0; path < self->paths; ++path)
+            next[path * count + i] =
+                self->parities[self->recorded.of[survivors[path].parent] * count + i] ^
+                (is_source & survivors[path].bit);
+    }
+    self->spare_parities = self->parities;
+    self->parities = next;
+}
+
 static struct ancestry decide_bit(struct reference *self, int position) {
+    const struct constraints *constraints = &self->code->constraints;
+    const bool is_dynamic = self->honoured < constraints->count &&
+                            constraints->each[self->honoured].position == position;
     const soft *llr = self->llr[self->code->plan.transform.stages];
     const bool is_info = self->code->is_info[position];
     struct candidate best[MKP_MAX_LIST_SIZE + 1];
     int count = 0;
-    for (int path = 0; path < self->paths; ++path)
-        for (int bit = 0; bit <= is_info; ++bit) {
+    for (int path = 0; path < self->paths; ++path) {
+        const size_t held = (size_t)self->recorded.of[path] * constraints->count + self->honoured;
+        const int frozen = is_dynamic && self->parities[held];
+        for (int bit = frozen; bit <= (is_info | frozen); ++bit) {
             const double metric = self->metric[path] + soft_cost(soft_flip(llr[path], bit));
             insert(best, &count, self->settings.list_size, (struct candidate){metric, path, bit});
         }
+    }
     self->paths = count;
+    if (is_info)
+        update_parities(self, best);
+    self->honoured += is_dynamic;
     struct ancestry ancestry = {{0}};
     const size_t record = (size_t)self->decided * self->settings.list_size;
     for (int path = 0; path < count; ++path) {
@@ -175,6 +203,9 @@ static void load_frame(struct reference *self, const struct job *job, int frame)
         self->llr[0][self->code->sent[i]] = -read_soft(job, (size_t)frame * plan->settings.n + i);
     self->paths = 1;
     self->decided = 0;
+    self->honoured = 0;
+    self->recorded = unchanged(self);
+    memset(self->parities, 0, self->code->constraints.count);
     self->metric[0] = 0;
 }
 
@@ -212,6 +243,8 @@ static void destroy(struct engine *engine) {
     free(self->parents);
     free(self->decisions);
     free(self->message);
+    free(self->parities);
+    free(self->spare_parities);
     free(self);
 }
 
@@ -222,7 +255,7 @@ struct engine *ENGINE_CREATE(const mkp_code *code, const struct engine_settings 
     const struct transform *transform = &code->plan.transform;
     const int info_count = plan_info_count(&code->plan);
     const size_t list_size = settings->list_size;
-    self->engine = (struct engine){decode, destroy};
+    self->engine = (struct engine){.decode = decode, .destroy = destroy};
     self->code = code;
     self->settings = *settings;
     self->llr[0] = calloc((list_size + 1) * transform->length, sizeof(soft));
@@ -230,7 +263,10 @@ struct engine *ENGINE_CREATE(const mkp_code *code, const struct engine_settings 
     self->parents = calloc(list_size, info_count);
     self->decisions = calloc(list_size, info_count);
     self->message = malloc(packed_size(info_count));
-    if (!self->llr[0] || !self->bits || !self->parents || !self->decisions || !self->message) {
+    self->parities = calloc(list_size, code->constraints.count + 1);
+    self->spare_parities = calloc(list_size, code->constraints.count + 1);
+    if (!self->llr[0] || !self->bits || !self->parents || !self->decisions || !self->message ||
+        !self->parities || !self->spare_parities) {
         destroy(&self->engine);
         return NULL;
     }

@@ -1,66 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/schedule.h"
 
-#include "support/bits.h"
+#include "decode/parities.h"
 
 #include <stdlib.h>
 
-// The tree is walked twice: to count, while the schedule's arrays are NULL, and to fill them.
-struct builder {
-    struct schedule *schedule;
-    const mkp_code *code;
-    bool list;
-    bool beyond_sc;
-    int trace;
-    int decided;
-    uint64_t inverse[MAX_STAGES + 1]
-                    [MAX_LEAF]; // of each depth's transform, where a leaf may have it
-};
-
-struct node {
-    int depth;
-    int start;
-    int length;
-    int llr;   // its first row of LLRs
-    int spare; // the first row after those
-    int bits;  // its first row of bits
-};
-
 // Regions start on whole vectors, and some are written 8 rows at a time.
 static int whole_rows(int rows) { return 8 * ceil_div(rows, 8); }
-
-static void add_op(struct builder *builder, struct node node, struct op op) {
-    struct schedule *schedule = builder->schedule;
-    op.depth = node.depth;
-    op.llr = op.action == STEP_SHARED ? schedule->input_start[node.depth] : node.llr;
-    op.bits = node.bits;
-    op.block = node.start / schedule->block_length;
-    op.shift = node.start % schedule->block_length;
-    op.blocks = op.size / schedule->block_length;
-    if (schedule->ops)
-        schedule->ops[schedule->op_count] = op;
-    ++schedule->op_count;
-}
-
-static void add_entry(struct schedule *schedule, uint16_t value) {
-    if (schedule->tables)
-        schedule->tables[schedule->table_count] = value * 0x10001U;
-    ++schedule->table_count;
-}
 
 static int count_info(const struct builder *builder, struct node node) {
     int count = 0;
     for (int i = 0; i < node.length; ++i)
         count += builder->code->is_info[node.start + i];
     return count;
-}
-
-// A leaf's information bits, as a set.
-static uint64_t info_bits(const struct builder *builder, struct node node) {
-    uint64_t bits = 0;
-    for (int i = 0; i < min_int(node.length, MAX_LEAF); ++i)
-        bits |= (uint64_t)builder->code->is_info[node.start + i] << i;
-    return bits;
 }
 
 static bool has_t5(const struct transform *transform, int depth) {
@@ -81,11 +33,12 @@ static bool is_parity_check(const struct builder *builder, struct node node) {
 static bool classify(const struct builder *builder, struct node node, enum action *action) {
     const int info = count_info(builder, node);
     const bool last_is_info = builder->code->is_info[node.start + node.length - 1];
+    const bool dynamic = has_dynamic_bits(builder, node);
     if (info == 0 && (!builder->list || builder->decided == 0)) {
-        *action = LEAF_KNOWN;
-        return true;
+        *action = dynamic ? LEAF_COSET : LEAF_KNOWN;
+        return !dynamic || node.length <= MAX_LEAF;
     }
-    if (node.length > MAX_LEAF)
+    if (node.length > MAX_LEAF || is_entangled(builder, node))
         return false;
     const bool t5 = has_t5(builder->schedule->transform, node.depth);
     if (t5 && builder->schedule->approximate_t5) { // the shortcuts are those of exact equations
@@ -93,9 +46,9 @@ static bool classify(const struct builder *builder, struct node node, enum actio
         return node.length == 5;
     }
     if (info == 0)
-        *action = LEAF_FROZEN;
+        *action = dynamic ? LEAF_COSET : LEAF_FROZEN;
     else if (info == 1 && (last_is_info || builder->beyond_sc))
-        *action = LEAF_REPETITION;
+        *action = dynamic ? LEAF_COSET_REPETITION : LEAF_REPETITION;
     else if (info == node.length)
         *action = LEAF_FREE;
     else if (info == node.length - 1 && is_parity_check(builder, node))
@@ -131,21 +84,24 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
     struct schedule *schedule = builder->schedule;
     const int info = count_info(builder, node);
     const int words = info ? ceil_div(builder->decided % WORD_BITS + info, WORD_BITS) : 0;
+    const bool repetition = action == LEAF_REPETITION || action == LEAF_COSET_REPETITION;
+    const int note = add_note(builder, node, action);
     add_op(builder, node,
            (struct op){.action = action,
-                       .input = action == LEAF_REPETITION
-                                    ? __builtin_ctzll(info_bits(builder, node))
-                                    : (uint8_t)info_bits(builder, node),
+                       .input = repetition ? __builtin_ctzll(info_bits(builder, node))
+                                           : (uint8_t)info_bits(builder, node),
                        .words = words,
                        .size = node.length,
                        .target = builder->trace,
-                       .table = schedule->table_count});
+                       .table = schedule->table_count,
+                       .note = note});
     if (info == 0)
         return;
-    if (action == LEAF_REPETITION)
+    if (repetition)
         tabulate_repetition(builder, node);
     else
         tabulate_inverse(builder, node, words);
+    add_far_rows(builder, node);
     if (schedule->records)
         schedule->records[schedule->record_count] =
             (struct record){builder->trace, builder->decided / WORD_BITS, words};
@@ -202,7 +158,8 @@ static void add_node(struct builder *builder, struct node node) {
     for (int input = 0; input < size; ++input) {
         const struct node child = child_of(builder, node, input);
         // A known child needs no LLRs, but a later child's step also tracks the order of paths.
-        const bool known = classify(builder, child, &action) && action == LEAF_KNOWN;
+        const bool known = classify(builder, child, &action) &&
+                           (action == LEAF_KNOWN || (action == LEAF_COSET && !builder->list));
         if (!known || (builder->list && input > 0))
             add_step(builder, node, input);
         add_node(builder, child);
@@ -246,11 +203,15 @@ static void lay_out_rows(struct builder *builder) {
     schedule->message_words = 64 / WORD_BITS * ceil_div(plan_info_count(&builder->code->plan), 64);
     schedule->message = reserve(schedule, schedule->message_words);
     schedule->metrics = reserve(schedule, 1);
+    const int constraints = schedule->constraints->count;
+    schedule->parity_rows = constraints ? constraints / WORD_BITS + NEAR_ROWS : 0;
+    schedule->parities = reserve(schedule, schedule->parity_rows);
 }
 
 static void walk_tree(struct builder *builder) {
     struct schedule *schedule = builder->schedule;
     schedule->op_count = schedule->record_count = schedule->table_count = builder->decided = 0;
+    schedule->parity_work = 0;
     builder->trace = schedule->rows;
     struct node root = {.length = schedule->transform->length, .bits = schedule->bits};
     root.spare = is_shared(builder, root) ? 0 : whole_rows(root.length);
@@ -260,6 +221,7 @@ static void walk_tree(struct builder *builder) {
 bool schedule_build(struct schedule *schedule, const mkp_code *code,
                     const struct engine_settings *settings, int lanes) {
     *schedule = (struct schedule){.transform = &code->plan.transform,
+                                  .constraints = &code->constraints,
                                   .approximate_t5 = settings->approximate_t5};
     const bool list = settings->list_size > 1;
     struct builder builder = {

@@ -36,8 +36,24 @@ enum action {
     LEAF_PARITY,     // any word of even weight
     LEAF_FREE,       // any word
     LEAF_T5,         // one T5 kernel, bit by bit
+
+    // See parities.h.
+    LEAF_COSET,            // all frozen, and some of them dynamic
+    LEAF_COSET_REPETITION, // the same with one information bit
+    FAR_ROWS,              // updates `target` rows of parities after a leaf
 };
 #undef STEP_ACTION
+
+enum { NEAR_ROWS = 2 };
+
+// A note is these numbers, then [word][dynamic bit]: that input's codeword, top bit first.
+enum note {
+    NOTE_CONSTRAINT, // the first one that is not before the leaf
+    NOTE_DYNAMIC,    // how many are in the leaf; for a T5 leaf, the set of their inputs
+    NOTE_ROW,        // the first near row
+    NOTE_SHARES,     // where [code bit][near row] starts; a repetition has one for its message bit
+    NOTE_SIZE
+};
 
 struct op {
     uint8_t action;
@@ -49,6 +65,7 @@ struct op {
     int bits;      // the node's codeword
     int target;    // a step's child's LLRs, or a leaf's record in the trace
     int table;     // leaves: where their entries in `tables` start
+    int note;      // leaves with constraints in or after them: where their note is; otherwise 0
 
     // For single_sc.c: the node's first block, its place in that, and `size` in whole blocks.
     int block;
@@ -66,6 +83,7 @@ struct record {
 
 struct schedule {
     const struct transform *transform;
+    const struct constraints *constraints;
     bool approximate_t5;
     struct op *ops;
     int op_count;
@@ -74,6 +92,7 @@ struct schedule {
 
     // 16-bit values, each doubled to 32 bits. For a repetition, its message bit and then its
     // codeword. For other leaves, [word][position]: what that code bit adds to the message word.
+    // For each far row: its number, a first code bit and a count, undoubled; then what those add.
     uint32_t *tables;
     int table_count;
 
@@ -94,8 +113,12 @@ struct schedule {
     int bits;
     int message; // [message_words] rows, WORD_BITS message bits to a lane
     int message_words;
-    int metrics; // one row
+    int metrics;  // one row
+    int parities; // [parity_rows] rows, the first constraint in the top bit
+    int parity_rows;
     int rows;
+
+    int parity_work; // roughly the row operations that keep the far rows
 };
 
 // False when out of memory; schedule_free is then still to be called.

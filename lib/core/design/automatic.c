@@ -164,7 +164,7 @@ static void try_papers_design(struct contest *contest, struct plan plan) {
 }
 
 static void hold_contest(struct contest *contest, const struct plan *plan, bool free_kernels) {
-    if (free_kernels)
+    if (free_kernels && !plan->settings.exact_length)
         try_mothers(contest, *plan);
     else if (can_forecast(&plan->transform))
         try_boosts(contest, plan, usual_psi(&plan->transform));

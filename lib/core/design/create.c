@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// From settings to a code: check them, make the choices left open, and find the information set.
+// From settings to a code: check them, make the choices left open, then find the information set
+// and the constraints.
+#include "design/create.h"
+
 #include "design/automatic.h"
 #include "design/defaults.h"
+#include "design/given_constraints.h"
 #include "design/info_set.h"
 #include "design/order.h"
+#include "design/precoded/precoded.h"
+#include "design/precoded/precoder.h"
 #include "design/validate.h"
 #include "support/status.h"
 
@@ -25,13 +31,52 @@ static mkp_status make_plan(struct plan *plan, const mkp_code_settings *given, m
     if (search && !order_search(plan))
         return NO_MEMORY(error);
     const bool automatic = settings->design == MKP_DESIGN_AUTO && !settings->info_set;
-    const bool free_kernels = !has_kernels && !search;
-    if (automatic && free_kernels)
+    const bool precoded = settings->design == MKP_DESIGN_PRECODED;
+    const bool free_kernels = !has_kernels && !search && !settings->info_set;
+    if ((automatic || precoded) && free_kernels)
         settings->rate_matching = asked;
-    if (automatic && !design_automatically(plan, free_kernels))
+    if ((automatic && !design_automatically(plan, free_kernels)) ||
+        (precoded && !plan_precoded(plan, free_kernels)))
         return NO_MEMORY(error);
     fill_defaults(plan);
     return MKP_OK;
+}
+
+static mkp_status find_info_set(const struct plan *plan, uint8_t *is_info, mkp_error *error) {
+    if (plan->settings.info_set)
+        return read_info_set(plan, is_info, error);
+    return plan->settings.design == MKP_DESIGN_PRECODED ? precoded_info_set(plan, is_info, error)
+                                                        : design_info_set(plan, is_info, error);
+}
+
+static mkp_status find_constraints(const struct plan *plan, const uint8_t *is_info,
+                                   struct constraints *constraints, mkp_error *error) {
+    const mkp_code_settings *settings = &plan->settings;
+    if (settings->design != MKP_DESIGN_PRECODED || settings->constraints || settings->convolution)
+        return read_constraints(plan, is_info, constraints, error);
+    const struct precoding precoding = usual_precoding(plan);
+    return settings->design_list_size == 1 ||
+                   choose_constraints(plan, is_info, &precoding, constraints)
+               ? MKP_OK
+               : NO_MEMORY(error);
+}
+
+mkp_status code_from_plan(const struct plan *plan, mkp_code **code, mkp_error *error) {
+    *code = NULL;
+    uint8_t *is_info = malloc(plan->transform.length);
+    if (!is_info)
+        return NO_MEMORY(error);
+    struct constraints constraints = {0};
+    mkp_status status = find_info_set(plan, is_info, error);
+    if (status == MKP_OK)
+        status = find_constraints(plan, is_info, &constraints, error);
+    if (status == MKP_OK) {
+        *code = code_assemble(plan, is_info, &constraints);
+        status = *code ? MKP_OK : NO_MEMORY(error);
+    }
+    constraints_free(&constraints);
+    free(is_info);
+    return status;
 }
 
 mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code, mkp_error *error) {
@@ -40,15 +85,5 @@ mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code, m
     *code = NULL;
     struct plan plan;
     TRY(make_plan(&plan, settings, error));
-    uint8_t *is_info = malloc(plan.transform.length);
-    if (!is_info)
-        return NO_MEMORY(error);
-    mkp_status status = plan.settings.info_set ? read_info_set(&plan, is_info, error)
-                                               : design_info_set(&plan, is_info, error);
-    if (status == MKP_OK) {
-        *code = code_assemble(&plan, is_info);
-        status = *code ? MKP_OK : NO_MEMORY(error);
-    }
-    free(is_info);
-    return status;
+    return code_from_plan(&plan, code, error);
 }

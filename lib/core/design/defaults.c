@@ -52,6 +52,10 @@ void fill_defaults(struct plan *plan) {
     if (!settings->has_psi)
         settings->psi = settings->design == MKP_DESIGN_HYBRID ? plan->transform.stages / 2 : 0;
     settings->has_psi = settings->design == MKP_DESIGN_HYBRID;
+    if (settings->design != MKP_DESIGN_PRECODED)
+        settings->design_list_size = 0;
+    else if (!settings->design_list_size)
+        settings->design_list_size = USUAL_DESIGN_LIST;
     if (settings->estimator == MKP_ESTIMATOR_AUTO)
         settings->estimator = transform_is_builtin(&plan->transform) ? MKP_ESTIMATOR_GAUSSIAN
                                                                      : MKP_ESTIMATOR_MONTE_CARLO;

@@ -5,10 +5,12 @@
 
 #include "code/code.h"
 
+enum { USUAL_DESIGN_LIST = 32, LONGEST_DESIGN_LIST = 1024 };
+
 // Built-in kernels and rate matching for settings without kernels.
 void choose_kernels(struct plan *plan);
 
-// The design Eb/N0, psi and estimator.
+// The design Eb/N0, psi, list size and estimator.
 void fill_defaults(struct plan *plan);
 
 // The shortest product of built-in kernels that is at least `length`, smallest kernels first.

@@ -52,8 +52,7 @@ void forecaster_free(struct forecaster *self) {
     free(self->word_means);
 }
 
-// Q(sqrt(mean / 2)) to within 1.2%, by Borjesson and Sundberg's formula.
-static double error_rate(double mean) {
+double llr_error_rate(double mean) {
     if (mean > 1000)
         return 0;
     const double x = sqrt(mean / 2);
@@ -72,7 +71,7 @@ double forecast_sc(const struct forecaster *self, const uint8_t *is_info) {
             double mean = 0;
             for (unsigned ones = kernel_combine(last, some); ones; ones &= ones - 1)
                 mean += self->means[first + __builtin_ctz(ones)];
-            sum += error_rate(mean);
+            sum += llr_error_rate(mean);
         }
     }
     return sum;
@@ -145,7 +144,7 @@ static double bound_sector(const struct sectors *self, int first) {
         for (unsigned ones = word; ones; ones &= ones - 1)
             mean += self->forecaster->word_means[first + self->offset[__builtin_ctz(ones)]];
         if (mean < 400)
-            sum += error_rate(mean) * count_alike(self, first, word);
+            sum += llr_error_rate(mean) * count_alike(self, first, word);
     }
     return sum;
 }

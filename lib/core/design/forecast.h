@@ -7,6 +7,9 @@
 // The kernels other than T2 may span at most this many bits.
 enum { MAX_ODD_PART = 9 };
 
+// Q(sqrt(mean / 2)) to within 1.2%, by Borjesson and Sundberg's formula.
+double llr_error_rate(double mean);
+
 // What all information sets of one plan share at one Eb/N0.
 struct forecaster {
     const struct plan *plan;

@@ -142,9 +142,7 @@ mkp_status read_info_set(const struct plan *plan, uint8_t *is_info, mkp_error *e
                       settings->info_count, settings->k, settings->crc.width,
                       plan_info_count(plan));
     // A bit that puncturing hides from SC decoding may still be found by a list.
-    memset(is_info, FREE, length);
-    if (settings->rate_matching == MKP_RATE_MATCHING_SHORTEN && !mark_usable(plan, is_info))
-        return NO_MEMORY(error);
+    mark_unshortened(plan, is_info);
     for (int i = 0; i < settings->info_count; ++i) {
         const int row = settings->info_set[i];
         if (row < 0 || row >= length)

@@ -27,8 +27,6 @@ static uint64_t *row_of(const struct generator *generator, int form, int row) {
     return generator->bits + ((size_t)form * generator->rows + row) * generator->words;
 }
 
-static bool has(const uint64_t *row, int column) { return row[column / 64] >> column % 64 & 1; }
-
 static void add_row(uint64_t *to, const uint64_t *from, int words) {
     for (int i = 0; i < words; ++i)
         to[i] ^= from[i];
@@ -39,15 +37,15 @@ static int reduce(const struct generator *generator, int form, uint64_t *used) {
     int rank = 0;
     for (int column = 0; column < generator->columns && rank < generator->rows; ++column) {
         int found = rank;
-        while (found < generator->rows && !has(row_of(generator, form, found), column))
+        while (found < generator->rows && !has_bit(row_of(generator, form, found), column))
             ++found;
-        if (has(used, column) || found == generator->rows)
+        if (has_bit(used, column) || found == generator->rows)
             continue;
         uint64_t *pivot = row_of(generator, form, rank);
         if (found != rank)
             add_row(pivot, row_of(generator, form, found), generator->words);
         for (int row = 0; row < generator->rows; ++row)
-            if (row != rank && has(row_of(generator, form, row), column))
+            if (row != rank && has_bit(row_of(generator, form, row), column))
                 add_row(row_of(generator, form, row), pivot, generator->words);
         used[column / 64] |= 1ULL << column % 64;
         ++rank;

@@ -110,7 +110,7 @@ static struct bounds bound_node(struct analysis *self, int stage, const uint8_t 
 }
 
 static bool allow_for_puncturing(const mkp_code *code, struct bounds *bounds) {
-    float *weights = punctured_coset_weights(&code->plan);
+    float *weights = coset_weights(&code->plan, code->plan.transform.stages);
     if (!weights)
         return false;
     int least = NO_WORD;
@@ -119,6 +119,44 @@ static bool allow_for_puncturing(const mkp_code *code, struct bounds *bounds) {
     free(weights);
     const int punctured = code->plan.transform.length - code->plan.settings.n;
     bounds->lower = max_int(least, bounds->lower - punctured);
+    return true;
+}
+
+// The sector's rows that may be 1 while all earlier sectors are 0.
+static unsigned free_rows(const mkp_code *code, int first, int size, int decided) {
+    const struct constraints *constraints = &code->constraints;
+    unsigned rows = 0;
+    for (int row = 0; row < size; ++row)
+        rows |= (unsigned)code->is_info[first + row] << row;
+    for (int i = constraints_from(constraints, first);
+         i < constraints->count && constraints->each[i].position < first + size; ++i)
+        rows |= (unsigned)(constraints->each[i].last >= decided)
+                << (constraints->each[i].position - first);
+    return rows;
+}
+
+// Constraints look only back, so a word begins in some last kernel as a plain code's word does.
+// Whatever follows, it weighs at least what those code bits' cosets do.
+static bool bound_by_first_sector(const mkp_code *code, struct bounds *bounds) {
+    const struct transform *transform = &code->plan.transform;
+    const struct kernel *last = &transform->kernel[transform->stages - 1];
+    float *weights = coset_weights(&code->plan, transform->stages - 1);
+    if (!weights)
+        return false;
+    *bounds = (struct bounds){NO_WORD, NO_WORD};
+    for (int first = 0, decided = 0; first < transform->length; first += last->size) {
+        const unsigned rows = free_rows(code, first, last->size, decided);
+        for (unsigned some = rows; some; some = (some - 1) & rows) {
+            float weight = 0;
+            for (unsigned ones = kernel_combine(last, some); ones; ones &= ones - 1)
+                weight += weights[first + __builtin_ctz(ones)];
+            if (code->is_info[first + __builtin_ctz(some)] && weight < (float)bounds->lower)
+                bounds->lower = (int)weight;
+        }
+        for (int row = 0; row < last->size; ++row)
+            decided += code->is_info[first + row];
+    }
+    free(weights);
     return true;
 }
 
@@ -153,21 +191,27 @@ static bool search_whole_code(const mkp_code *code, struct bounds *bounds) {
     return ready;
 }
 
+static bool bound_plain_code(const mkp_code *code, struct bounds *bounds) {
+    struct analysis analysis = {arrange_t2_first(&code->plan.transform), BUDGET, 0, false};
+    *bounds = bound_node(&analysis, 0, code->is_info, 1);
+    if (bounds->lower < bounds->upper) {
+        analysis.target = bounds->upper;
+        *bounds = bound_node(&analysis, 0, code->is_info, 1);
+    }
+    if (code->crc.width) // the CRC may rule the lightest words out
+        bounds->upper = NO_WORD;
+    return !analysis.failed && (code->plan.settings.rate_matching != MKP_RATE_MATCHING_PUNCTURE ||
+                                allow_for_puncturing(code, bounds));
+}
+
 mkp_status mkp_code_min_distance(const mkp_code *code, int *distance, bool *exact,
                                  mkp_error *error) {
-    struct analysis analysis = {arrange_t2_first(&code->plan.transform), BUDGET, 0, false};
-    struct bounds bounds = bound_node(&analysis, 0, code->is_info, 1);
-    if (bounds.lower < bounds.upper) {
-        analysis.target = bounds.upper;
-        bounds = bound_node(&analysis, 0, code->is_info, 1);
-    }
-    const bool punctured = code->plan.settings.rate_matching == MKP_RATE_MATCHING_PUNCTURE;
-    if (analysis.failed || (punctured && !allow_for_puncturing(code, &bounds)))
-        return NO_MEMORY(error);
-    if (code->crc.width) // the CRC may rule the lightest words out
-        bounds.upper = NO_WORD;
-    if (bounds.lower < bounds.upper && (punctured || code->crc.width) &&
-        !search_whole_code(code, &bounds))
+    const bool constrained = code->constraints.count > 0;
+    const bool altered = constrained || code->crc.width ||
+                         code->plan.settings.rate_matching == MKP_RATE_MATCHING_PUNCTURE;
+    struct bounds bounds;
+    if (!(constrained ? bound_by_first_sector : bound_plain_code)(code, &bounds) ||
+        (bounds.lower < bounds.upper && altered && !search_whole_code(code, &bounds)))
         return NO_MEMORY(error);
     *distance = bounds.lower;
     *exact = bounds.lower == bounds.upper;

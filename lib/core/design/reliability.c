@@ -35,29 +35,37 @@ bool estimate_means(const struct plan *plan, int stages, double *means) {
 }
 
 // Min-sum marginalisation over these weights finds each coset's lightest word.
-float *punctured_coset_weights(const struct plan *plan) {
+float *coset_weights(const struct plan *plan, int stages) {
     const int length = plan->transform.length;
     float *weights = calloc(2 * (size_t)length, sizeof *weights);
     if (!weights)
         return NULL;
-    for (int i = length - plan->settings.n; i < length; ++i)
-        weights[i] = 1;
-    const float *result =
-        genie_decode(&plan->transform, plan->transform.stages, 1, weights, weights + length);
+    uint8_t *removed = (uint8_t *)(weights + length);
+    mark_removed(&plan->transform, plan->settings.rate_matching, plan->settings.n, removed);
+    const float unsent =
+        plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN ? BARRED_WEIGHT : 0;
+    for (int i = 0; i < length; ++i)
+        weights[i] = removed[i] ? unsent : 1;
+    const float *result = genie_decode(&plan->transform, stages, 1, weights, weights + length);
     memmove(weights, result, length * sizeof *weights);
     return weights;
 }
 
+void mark_unshortened(const struct plan *plan, uint8_t *unfixed) {
+    memset(unfixed, 1, plan->transform.length);
+    if (plan->settings.rate_matching != MKP_RATE_MATCHING_SHORTEN)
+        return;
+    mark_removed(&plan->transform, MKP_RATE_MATCHING_SHORTEN, plan->settings.n, unfixed);
+    mark_feeding_rows(&plan->transform, unfixed);
+    for (int row = 0; row < plan->transform.length; ++row)
+        unfixed[row] = !unfixed[row];
+}
+
 bool mark_usable(const struct plan *plan, uint8_t *usable) {
     const int length = plan->transform.length;
-    memset(usable, 1, length);
-    if (plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN) {
-        mark_removed(&plan->transform, MKP_RATE_MATCHING_SHORTEN, plan->settings.n, usable);
-        mark_feeding_rows(&plan->transform, usable);
-        for (int row = 0; row < length; ++row)
-            usable[row] = !usable[row];
-    } else if (plan->settings.rate_matching == MKP_RATE_MATCHING_PUNCTURE) {
-        float *weights = punctured_coset_weights(plan);
+    mark_unshortened(plan, usable);
+    if (plan->settings.rate_matching == MKP_RATE_MATCHING_PUNCTURE) {
+        float *weights = coset_weights(plan, plan->transform.stages);
         if (!weights)
             return false;
         for (int row = 0; row < length; ++row)

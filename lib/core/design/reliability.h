@@ -20,12 +20,17 @@ bool evolve_monte_carlo(const struct plan *plan, int stages, double *means);
 double monte_carlo_frame_cost(const struct transform *transform);
 int monte_carlo_default_frames(const struct transform *transform);
 
+// Sets unfixed[mother length] to 0 for the input bits that shortening holds at 0, otherwise to 1.
+void mark_unshortened(const struct plan *plan, uint8_t *unfixed);
+
 // Sets usable[mother length] to 1 for the input bits that rate matching leaves fit for data.
 bool mark_usable(const struct plan *plan, uint8_t *usable);
 
-// For each input bit, the least weight that is sent of any word whose first 1 is that bit.
-// The caller frees the result, which is NULL when out of memory.
-float *punctured_coset_weights(const struct plan *plan);
+// For each bit after the first `stages` kernels, the least weight that is sent of any word whose
+// first 1 is that bit; a shortened bit weighs BARRED_WEIGHT. The caller frees the result, which is
+// NULL when out of memory.
+enum { BARRED_WEIGHT = 4 * MKP_MAX_LENGTH };
+float *coset_weights(const struct plan *plan, int stages);
 
 // The SC block error rate that the means of the information set predict.
 double predict_sc_bler(const double *means, const uint8_t *is_info, int length);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/validate.h"
 
+#include "design/defaults.h"
 #include "design/reliability.h"
 #include "support/status.h"
 
@@ -34,7 +35,7 @@ static mkp_status check_sizes(const mkp_code_settings *settings, mkp_error *erro
 }
 
 static mkp_status check_choices(const mkp_code_settings *settings, mkp_error *error) {
-    if ((unsigned)settings->design > MKP_DESIGN_HYBRID)
+    if ((unsigned)settings->design > MKP_DESIGN_PRECODED)
         return REJECT(error, "design = %d; use an MKP_DESIGN_ value", settings->design);
     if ((unsigned)settings->rate_matching > MKP_RATE_MATCHING_SHORTEN)
         return REJECT(error, "rate_matching = %d; use an MKP_RATE_MATCHING_ value",
@@ -50,12 +51,53 @@ static mkp_status check_choices(const mkp_code_settings *settings, mkp_error *er
                                      : MKP_OK;
 }
 
+static mkp_status check_exact_length(const mkp_code_settings *settings, mkp_error *error) {
+    if (settings->rate_matching != MKP_RATE_MATCHING_NONE)
+        return REJECT(error, "exact_length does not go with rate_matching; leave one out");
+    const int above = smooth_transform(settings->n).length;
+    if (settings->kernels || above == settings->n)
+        return MKP_OK;
+    struct transform transform;
+    int below = settings->n;
+    while (!transform_factorise(&transform, below))
+        --below;
+    return REJECT(error,
+                  "n = %d is no product of 2, 3 and 5; with exact_length use n = %d or %d, or "
+                  "else allow rate matching",
+                  settings->n, below, above);
+}
+
+static mkp_status check_precoding(const mkp_code_settings *settings, mkp_error *error) {
+    if (settings->design_list_size < 0 || settings->design_list_size > LONGEST_DESIGN_LIST)
+        return REJECT(error, "design_list_size = %d; use 1 to %d", settings->design_list_size,
+                      LONGEST_DESIGN_LIST);
+    if (settings->design != MKP_DESIGN_PRECODED && settings->design_list_size &&
+        settings->design_list_size != USUAL_DESIGN_LIST)
+        return REJECT(error,
+                      "design_list_size = %d is for the precoded design; choose that, or leave "
+                      "design_list_size out",
+                      settings->design_list_size);
+    if (settings->constraint_count < 0 || (settings->constraint_count && !settings->constraints))
+        return REJECT(error, "constraint_count = %d; use 0, or give that many constraints",
+                      settings->constraint_count);
+    if (settings->constraint_count && settings->convolution)
+        return REJECT(error, "a convolution makes its own constraints; leave one of the two out");
+    if (settings->constraint_count && !settings->info_set)
+        return REJECT(error, "constraints are for one information set; give info_set too");
+    if (settings->convolution && settings->design == MKP_DESIGN_PRECODED && !settings->info_set)
+        return REJECT(error, "the precoded design makes its own constraints; leave convolution "
+                             "out, or give info_set");
+    return MKP_OK;
+}
+
 mkp_status read_code_settings(mkp_code_settings *settings, const mkp_code_settings *given,
                               mkp_error *error) {
     TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_code_settings, design_seed),
                       given, error));
     TRY(check_sizes(settings, error));
-    return check_choices(settings, error);
+    TRY(check_choices(settings, error));
+    TRY(check_precoding(settings, error));
+    return settings->exact_length ? check_exact_length(settings, error) : MKP_OK;
 }
 
 static mkp_status check_estimator(const struct plan *plan, mkp_error *error) {
@@ -82,6 +124,10 @@ mkp_status check_plan(const struct plan *plan, mkp_error *error) {
         return REJECT(error,
                       "the kernels' product is %d, below n = %d; use n = %d, other kernels, or "
                       "none to have them chosen",
+                      transform->length, settings->n, transform->length);
+    if (transform->length > settings->n && settings->exact_length)
+        return REJECT(error,
+                      "the kernels' product is %d, above n = %d; with exact_length use n = %d",
                       transform->length, settings->n, transform->length);
     if (transform->length > settings->n && settings->rate_matching == MKP_RATE_MATCHING_NONE)
         return REJECT(error,

@@ -14,13 +14,6 @@ static const struct {
     draw_normals *normals;
 } draws[ISA_COUNT] = {EACH_ISA(ENTRY)};
 
-static uint64_t splitmix(uint64_t *state) {
-    uint64_t z = *state += 0x9E3779B97F4A7C15ULL;
-    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL;
-    z = (z ^ z >> 27) * 0x94D049BB133111EBULL;
-    return z ^ z >> 31;
-}
-
 void random_seed(struct random *random, uint64_t seed, uint64_t stream) {
     uint64_t state = splitmix(&seed) ^ stream;
     state = splitmix(&state);

@@ -12,6 +12,14 @@ struct random {
     uint32_t state[4][RANDOM_LANES];
 };
 
+// One small generator, for choices rather than noise.
+static inline uint64_t splitmix(uint64_t *state) {
+    uint64_t z = *state += 0x9E3779B97F4A7C15ULL;
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL;
+    z = (z ^ z >> 27) * 0x94D049BB133111EBULL;
+    return z ^ z >> 31;
+}
+
 // Streams with the same seed are independent.
 void random_seed(struct random *random, uint64_t seed, uint64_t stream);
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/candidates.h"
 
+#include "design/create.h"
 #include "design/defaults.h"
+#include "random/random.h"
 #include "support/bits.h"
 
 #include <math.h>
@@ -16,9 +18,10 @@ static void add_mother(struct proposer *self, int length) {
         self->mothers[self->mother_count++] = length;
 }
 
-void proposer_init(struct proposer *self, const mkp_tune_settings *settings) {
-    *self = (struct proposer){.settings = settings};
-    random_seed(&self->random, settings->seed, UINT64_MAX);
+void proposer_init(struct proposer *self, const mkp_tune_settings *settings, int list_size,
+                   uint64_t seed) {
+    *self = (struct proposer){
+        .settings = settings, .random = seed, .list_size = list_size, .best_forecast = INFINITY};
     add_mother(self, smooth_transform(settings->n).length);
     static const int odd_parts[] = {1, 3, 5, 9, 15, 27};
     for (size_t i = 0; !settings->exact_length && i < sizeof odd_parts / sizeof *odd_parts; ++i) {
@@ -32,26 +35,33 @@ void proposer_init(struct proposer *self, const mkp_tune_settings *settings) {
     const double own = settings->channel == MKP_CHANNEL_AWGN
                            ? fmax(usual - 3, fmin(usual + 6, settings->ebn0))
                            : usual;
+    self->ebn0 = own;
     self->lowest_ebn0 = EBN0_STEP * round((fmin(own, usual) - 1) / EBN0_STEP);
     self->ebn0_steps = (int)((own + 5 - self->lowest_ebn0) / EBN0_STEP) + 1;
 }
 
 int proposer_pick(struct proposer *self, int count) {
-    if (self->words_left == 0) {
-        random_words(&self->random, self->words, RANDOM_BLOCK);
-        self->words_left = RANDOM_BLOCK;
-    }
-    return (int)((uint64_t)self->words[--self->words_left] * count >> 32);
+    return (int)((splitmix(&self->random) >> 32) * count >> 32);
 }
 
-mkp_code_settings propose_automatic(const struct proposer *self, int crc) {
+mkp_code_settings propose_automatic(const struct proposer *self, mkp_design design, int crc) {
     const mkp_tune_settings *tune = self->settings;
     return (mkp_code_settings){.size = sizeof(mkp_code_settings),
                                .n = tune->n,
                                .k = tune->k,
                                .crc = tune->crcs[crc],
-                               .design =
-                                   tune->exact_length ? MKP_DESIGN_RELIABILITY : MKP_DESIGN_AUTO};
+                               .design = design,
+                               .design_list_size =
+                                   design == MKP_DESIGN_PRECODED ? self->list_size : 0,
+                               .exact_length = tune->exact_length};
+}
+
+struct plan bare_plan(const mkp_code *code) {
+    struct plan plan = code->plan;
+    plan.settings.info_set = NULL;
+    plan.settings.constraints = NULL;
+    plan.settings.constraint_count = 0;
+    return plan;
 }
 
 // Half the time the last few kernels go by distance, since that wins most often.
@@ -65,20 +75,22 @@ static mkp_rate_matching pick_rate_matching(struct proposer *self) {
 }
 
 struct plan propose_random(struct proposer *self) {
-    struct plan plan = {
-        .settings = propose_automatic(self, proposer_pick(self, self->settings->crc_count))};
+    struct plan plan = {.settings = propose_automatic(
+                            self, MKP_DESIGN_AUTO, proposer_pick(self, self->settings->crc_count))};
     transform_factorise(&plan.transform, self->mothers[proposer_pick(self, self->mother_count)]);
     const int stages = plan.transform.stages;
     for (int stage = proposer_pick(self, 2) ? stages - 1 : 0; stage > 0; --stage)
         transform_swap(&plan.transform, stage, proposer_pick(self, stage + 1));
     plan.settings.rate_matching = pick_rate_matching(self);
     plan.settings.psi = pick_psi(self, stages);
+    plan.settings.has_design_ebn0 = true;
     plan.settings.design_ebn0 =
         self->lowest_ebn0 + EBN0_STEP * proposer_pick(self, self->ebn0_steps);
     return plan;
 }
 
-struct plan propose_neighbour(struct proposer *self, struct plan plan) {
+struct plan propose_neighbour(struct proposer *self, const mkp_code *parent) {
+    struct plan plan = bare_plan(parent);
     const int stages = plan.transform.stages;
     if (!plan.settings.has_psi)
         plan.settings.psi = stages;
@@ -101,16 +113,12 @@ struct plan propose_neighbour(struct proposer *self, struct plan plan) {
     return plan;
 }
 
-mkp_status create_proposal(const struct plan *plan, mkp_code **code) {
-    mkp_kernel kernels[MAX_STAGES];
-    for (int stage = 0; stage < plan->transform.stages; ++stage)
-        kernels[stage] = (mkp_kernel){plan->transform.kernel[stage].size, NULL};
-    mkp_code_settings settings = plan->settings;
-    settings.kernels = kernels;
-    settings.kernel_count = plan->transform.stages;
-    settings.info_set = NULL;
-    settings.has_design_ebn0 = true;
-    settings.has_psi = settings.psi < plan->transform.stages;
-    settings.design = settings.has_psi ? MKP_DESIGN_HYBRID : MKP_DESIGN_RELIABILITY;
-    return mkp_code_create(&settings, code, NULL);
+mkp_status propose_plain(struct proposer *self, const mkp_code *parent, mkp_code **code) {
+    struct plan plan = parent ? propose_neighbour(self, parent) : propose_random(self);
+    mkp_code_settings *settings = &plan.settings;
+    settings->has_psi = settings->psi < plan.transform.stages;
+    settings->design = settings->has_psi ? MKP_DESIGN_HYBRID : MKP_DESIGN_RELIABILITY;
+    settings->design_ebn0 = fmax(-50, fmin(50, settings->design_ebn0));
+    fill_defaults(&plan);
+    return code_from_plan(&plan, code, NULL);
 }

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "code/code.h"
-#include "random/random.h"
 
 #include <mkpolar/tune.h>
 
@@ -15,21 +14,30 @@ struct proposer {
     int mother_count;
     double lowest_ebn0; // of the designs
     int ebn0_steps;
-    struct random random;
-    uint32_t words[RANDOM_BLOCK];
-    int words_left;
+    uint64_t random;
+
+    // For precoded codes.
+    double ebn0;
+    int list_size;
+    double best_forecast;
 };
 
-void proposer_init(struct proposer *proposer, const mkp_tune_settings *settings);
+void proposer_init(struct proposer *proposer, const mkp_tune_settings *settings, int list_size,
+                   uint64_t seed);
 
 // From 0 up to `count`.
 int proposer_pick(struct proposer *proposer, int count);
 
-// The settings of the "auto" design with the CRC of this number.
-mkp_code_settings propose_automatic(const struct proposer *proposer, int crc);
+// The settings of a design that chooses for itself, with the CRC of this number.
+mkp_code_settings propose_automatic(const struct proposer *proposer, mkp_design design, int crc);
 
 struct plan propose_random(struct proposer *proposer);
-struct plan propose_neighbour(struct proposer *proposer, struct plan plan);
+struct plan propose_neighbour(struct proposer *proposer, const mkp_code *parent);
 
-// MKP_INVALID_ARGUMENT where shortening leaves too few bits.
-mkp_status create_proposal(const struct plan *plan, mkp_code **code);
+// The code's plan without its own information set and constraints.
+struct plan bare_plan(const mkp_code *code);
+
+// These give a code like the parent, or any if that is NULL. They give none, and perhaps
+// MKP_INVALID_ARGUMENT, where the proposal is impossible or hopeless.
+mkp_status propose_plain(struct proposer *proposer, const mkp_code *parent, mkp_code **code);
+mkp_status propose_precoded(struct proposer *proposer, const mkp_code *parent, mkp_code **code);

@@ -3,7 +3,7 @@
 // chunk order up to the limit, so they do not depend on who ran what.
 #include "design/validate.h"
 #include "sim/machine.h"
-#include "sim/trial.h"
+#include "sim/steered.h"
 #include "support/bits.h"
 #include "support/status.h"
 
@@ -16,11 +16,11 @@ enum { MAX_THREADS = 1024, MAX_RANKS = 65536, MAX_ROUND = 65536 };
 
 static const double ROUND_SECONDS = 0.1;
 
-// What the ranks add up after a round.
+// What the ranks add up after a round. A chunk is 0 on all ranks but one, so doubles survive that.
 struct report {
     uint64_t stopping;
     uint64_t microseconds;
-    mkp_counts chunks[];
+    struct tally chunks[];
 };
 
 struct worker {
@@ -114,7 +114,17 @@ static int next_round(const struct run *run, const mkp_counts *counts, double se
     return (int)fmin(chunks, MAX_ROUND);
 }
 
-static void run_to_limit(struct run *run, mkp_counts *counts) {
+static void add_tally(struct tally *sum, const struct tally *part) {
+    sum->counts.frames += part->counts.frames;
+    sum->counts.block_errors += part->counts.block_errors;
+    sum->counts.undetected_errors += part->counts.undetected_errors;
+    sum->counts.bit_errors += part->counts.bit_errors;
+    sum->weight += part->weight;
+    sum->squares += part->squares;
+}
+
+static void run_to_limit(struct run *run, struct tally *tally) {
+    const mkp_counts *counts = &tally->counts;
     const mkp_sim_settings *settings = &run->settings;
     const double deadline = seconds_now() + settings->max_seconds;
     double seconds = ROUND_SECONDS;
@@ -122,7 +132,7 @@ static void run_to_limit(struct run *run, mkp_counts *counts) {
     while (!reached_limit(settings, counts) && !run->report->stopping) {
         run->round = next_round(run, counts, seconds);
         run->first_frame = counts->frames;
-        const size_t size = sizeof *run->report + run->round * sizeof *counts;
+        const size_t size = sizeof *run->report + run->round * sizeof *tally;
         memset(run->report, 0, size);
         const double start = seconds_now();
         run_round(run);
@@ -132,22 +142,17 @@ static void run_to_limit(struct run *run, mkp_counts *counts) {
         if (settings->ranks > 1)
             settings->sum(settings->user, (uint64_t *)run->report, size / sizeof(uint64_t));
         seconds = 1e-6 * (double)run->report->microseconds / settings->ranks;
-        for (int i = 0; i < run->round && !reached_limit(settings, counts); ++i) {
-            counts->frames += run->report->chunks[i].frames;
-            counts->block_errors += run->report->chunks[i].block_errors;
-            counts->undetected_errors += run->report->chunks[i].undetected_errors;
-            counts->bit_errors += run->report->chunks[i].bit_errors;
-        }
+        for (int i = 0; i < run->round && !reached_limit(settings, counts); ++i)
+            add_tally(tally, &run->report->chunks[i]);
         // A rank may not leave before it has told the others.
         wanted = wanted && (!settings->progress || settings->progress(settings->user, counts));
         run->report->stopping |= !wanted && settings->ranks == 1;
     }
 }
 
-mkp_status mkp_simulate(const mkp_code *code, const mkp_decoder_settings *decoder,
-                        const mkp_sim_settings *given, mkp_counts *counts, mkp_error *error) {
-    if (!code || !counts)
-        return REJECT(error, "code or counts is NULL; pass a code and zeroed counts");
+mkp_status simulate_steered(const mkp_code *code, const mkp_decoder_settings *decoder,
+                            const mkp_sim_settings *given, double distance, struct tally *tally,
+                            mkp_error *error) {
     struct run run = {0};
     mkp_sim_settings *settings = &run.settings;
     TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_sim_settings, user), given,
@@ -161,19 +166,31 @@ mkp_status mkp_simulate(const mkp_code *code, const mkp_decoder_settings *decode
     settings->ranks = max_int(1, settings->ranks);
 
     run.workers = calloc(settings->threads, sizeof *run.workers);
-    run.report = malloc(sizeof *run.report + MAX_ROUND * sizeof *counts);
+    run.report = malloc(sizeof *run.report + MAX_ROUND * sizeof *tally);
     mkp_status status = run.workers && run.report ? MKP_OK : NO_MEMORY(error);
     for (int i = 0; status == MKP_OK && i < settings->threads; ++i) {
         run.workers[i].run = &run;
         status = trial_init(&run.workers[i].trial, code, decoder, settings, error);
+        if (status == MKP_OK && distance > 0)
+            trial_steer(&run.workers[i].trial, distance);
     }
     if (status == MKP_OK) {
         run.report->stopping = 0;
-        run_to_limit(&run, counts);
+        run_to_limit(&run, tally);
     }
     for (int i = 0; run.workers && i < settings->threads; ++i)
         trial_free(&run.workers[i].trial);
     free(run.workers);
     free(run.report);
+    return status;
+}
+
+mkp_status mkp_simulate(const mkp_code *code, const mkp_decoder_settings *decoder,
+                        const mkp_sim_settings *settings, mkp_counts *counts, mkp_error *error) {
+    if (!code || !counts)
+        return REJECT(error, "code or counts is NULL; pass a code and zeroed counts");
+    struct tally tally = {.counts = *counts};
+    const mkp_status status = simulate_steered(code, decoder, settings, 0, &tally, error);
+    *counts = tally.counts;
     return status;
 }

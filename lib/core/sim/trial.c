@@ -29,8 +29,9 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
     trial->soft = malloc(bits * sizeof *trial->soft);
     trial->gains = malloc((2 * (size_t)trial->n + RANDOM_BLOCK) * sizeof *trial->gains);
     trial->words = malloc(bits * sizeof *trial->words);
-    if (!trial->payloads || !trial->codewords || !trial->decoded || !trial->crc_ok ||
-        !trial->soft || !trial->gains || !trial->words)
+    trial->weights = calloc(trial->frames, sizeof *trial->weights);
+    if (!trial->weights || !trial->payloads || !trial->codewords || !trial->decoded ||
+        !trial->crc_ok || !trial->soft || !trial->gains || !trial->words)
         return NO_MEMORY(error);
     return MKP_OK;
 }
@@ -45,6 +46,47 @@ void trial_free(struct trial *trial) {
     free(trial->soft);
     free(trial->gains);
     free(trial->words);
+    free(trial->weights);
+}
+
+static float llr_mean(const struct trial *trial) {
+    return (float)(4 * from_decibels(trial->settings->ebn0) * trial->k / trial->n);
+}
+
+// Frames fail when they carry little information. The noise is moved towards that, along the first
+// two Hermite polynomials of what a bit loses.
+void trial_steer(struct trial *trial, double distance) {
+    if (trial->settings->channel != MKP_CHANNEL_AWGN)
+        return;
+    const double mean = llr_mean(trial);
+    double linear = 1e-300;
+    double quadratic = 0;
+    for (int i = -40; i <= 40; ++i) {
+        const double z = i / 5.;
+        const double loss = exp(-z * z / 2) * log1p(exp(-(mean + sqrt(2 * mean) * z) * 0.75));
+        linear -= loss * z;
+        quadratic += loss * (z * z - 1) / sqrt(2);
+    }
+    const double step = distance / hypot(linear, quadratic) / sqrt(trial->n);
+    trial->shift = (float)(step * linear);
+    trial->scale = (float)(1 + step * quadratic / sqrt(2));
+}
+
+static void add_steered_signal(const struct trial *trial, int frame) {
+    const int n = trial->n;
+    const uint8_t *restrict bits = trial->codewords + (ptrdiff_t)frame * n;
+    float *restrict soft = trial->soft + (ptrdiff_t)frame * n;
+    const float mean = llr_mean(trial);
+    const float deviation = sqrtf(2 * mean);
+    const float scale = trial->scale;
+    const float shift = trial->shift;
+    double excess = 0;
+    for (int i = 0; i < n; ++i) {
+        const float steered = soft[i] * scale - shift;
+        excess += soft[i] * soft[i] - steered * steered;
+        soft[i] = (float)(2 * bits[i] - 1) * (mean + deviation * steered);
+    }
+    trial->weights[frame] = exp(excess / 2 + n * log((double)scale));
 }
 
 // Turns standard normals into LLRs with the given mean.
@@ -64,8 +106,13 @@ static void add_faded_signal(const uint8_t *restrict bits, float mean, const flo
 
 static void pass_gaussian(const struct trial *trial, struct random *random) {
     const int n = trial->n;
-    const float mean = (float)(4 * from_decibels(trial->settings->ebn0) * trial->k / n);
+    const float mean = llr_mean(trial);
     random_normals(random, trial->soft, (size_t)trial->frames * n);
+    if (trial->scale > 0) {
+        for (int frame = 0; frame < trial->frames; ++frame)
+            add_steered_signal(trial, frame);
+        return;
+    }
     if (trial->settings->channel == MKP_CHANNEL_AWGN) {
         add_signal(trial->codewords, mean, trial->frames * n, trial->soft);
         return;
@@ -92,7 +139,7 @@ static void pass_discrete(const struct trial *trial, struct random *random) {
         trial->soft[i] = values[trial->words[i] < threshold][trial->codewords[i]];
 }
 
-mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end) {
+struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end) {
     const mkp_sim_settings *settings = trial->settings;
     const size_t k = trial->k;
     const double level = settings->has_probability ? settings->probability * 1e3 : settings->ebn0;
@@ -108,18 +155,22 @@ mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64
         pass_discrete(trial, &random);
     mkp_decode(trial->decoder, trial->soft, trial->frames, trial->decoded, trial->crc_ok);
 
-    mkp_counts counts = {0};
+    struct tally tally = {0};
+    mkp_counts *counts = &tally.counts;
     for (int frame = 0; frame < trial->frames; ++frame) {
         const uint64_t number = chunk * trial->frames + frame;
         if (number < first || number >= end)
             continue;
-        ++counts.frames;
+        ++counts->frames;
         if (memcmp(trial->payloads + frame * k, trial->decoded + frame * k, k) == 0)
             continue;
-        ++counts.block_errors;
-        counts.undetected_errors += trial->crc_ok[frame];
+        ++counts->block_errors;
+        const double weight = trial->scale > 0 ? trial->weights[frame] : 1;
+        tally.weight += weight;
+        tally.squares += weight * weight;
+        counts->undetected_errors += trial->crc_ok[frame];
         for (size_t i = frame * k; i < (frame + 1) * k; ++i)
-            counts.bit_errors += trial->payloads[i] ^ trial->decoded[i];
+            counts->bit_errors += trial->payloads[i] ^ trial->decoded[i];
     }
-    return counts;
+    return tally;
 }

@@ -6,6 +6,12 @@
 #include <mkpolar/encoder.h>
 #include <mkpolar/simulate.h>
 
+struct tally {
+    mkp_counts counts;
+    double weight;  // of the block errors; over the frames, it is their rate on the true channel
+    double squares; // of their weights
+};
+
 struct trial {
     const mkp_sim_settings *settings;
     int n;
@@ -20,6 +26,11 @@ struct trial {
     float *soft;
     float *gains;    // one frame's
     uint32_t *words; // random ones
+
+    // Importance sampling, if trial_steer has turned it on.
+    float shift;     // of the noise against the signal, in standard deviations
+    float scale;     // of the noise
+    double *weights; // [frame]: how much likelier it is on the true channel
 };
 
 // `trial` starts zeroed, and is to be freed whatever the status.
@@ -28,5 +39,9 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
                       mkp_error *error);
 void trial_free(struct trial *trial);
 
+// On AWGN, moves the frames `distance` standard deviations towards bad ones, and gives every code
+// of this size the same noise relative to its codewords.
+void trial_steer(struct trial *trial, double distance);
+
 // Counts only the chunk's frames whose number in the whole run is from `first` up to `end`.
-mkp_counts trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end);
+struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end);

@@ -2,6 +2,7 @@
 // Bits packed lowest first. A packed buffer has 8 spare bytes, so that any word can be read whole.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -28,6 +29,17 @@ static inline int max_int(int a, int b) { return a > b ? a : b; }
 static inline int ceil_div(int a, int b) { return (a + b - 1) / b; }
 static inline size_t packed_size(int bits) { return (size_t)ceil_div(bits, 8) + 8; }
 static inline uint64_t low_mask(int bits) { return bits < 64 ? (1ULL << bits) - 1 : ~0ULL; }
+
+static inline bool has_bit(const uint64_t *set, int bit) { return set[bit / 64] >> bit % 64 & 1; }
+static inline void flip_bit(uint64_t *set, int bit) { set[bit / 64] ^= 1ULL << bit % 64; }
+
+// The low `width` bits in reverse order.
+static inline uint32_t mirror_bits(uint32_t value, int width) {
+    uint32_t mirrored = 0;
+    for (int i = 0; i < width; ++i)
+        mirrored |= (value >> i & 1) << (width - 1 - i);
+    return mirrored;
+}
 
 static inline uint64_t load_word(const uint8_t *bytes) {
     uint64_t word;

@@ -3,29 +3,10 @@
 // records the message bits in the trace, and returns how it reordered the paths.
 #pragma once
 
-#include "decode/vector/arithmetic.h"
+#include "decode/vector/cosets.h"
 #include "decode/vector/paths.h"
-#include "decode/vector/variant.h"
 
 #include "code/equations.h"
-
-struct leaf {
-    const int16_t *llr;
-    int16_t *bits;
-    int16_t *record;
-    const uint32_t *table;
-    int size;
-    int words;
-};
-
-ALWAYS_INLINE struct leaf leaf_of(const struct pass *pass, const struct op *op) {
-    return (struct leaf){AT(pass->workspace, op->llr),
-                         AT(pass->workspace, op->bits),
-                         AT(pass->workspace, op->target),
-                         pass->schedule->tables + op->table,
-                         op->size,
-                         op->words};
-}
 
 ALWAYS_INLINE row record_order(struct leaf leaf, row order) {
     if (PATHS > 1)
@@ -49,27 +30,87 @@ ALWAYS_INLINE row decode_frozen(struct leaf leaf, struct paths *paths) {
     return same_order();
 }
 
-ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
-    const uint32_t *codeword = leaf.table + 1;
-    row if_zero = soft_zero();
-    row if_one = soft_zero();
-    for (int i = 0; i < leaf.size; ++i) {
-        const soft llr = row_load(AT(leaf.llr, i));
-        if_zero = soft_sub(if_zero, row_min(llr, soft_zero()));
-        if_one =
-            soft_sub(if_one, row_min(soft_flip(llr, row_splat_pair(codeword[i])), soft_zero()));
+ALWAYS_INLINE row decode_coset(struct leaf leaf, struct paths *paths) {
+    row cost = soft_zero();
+    for (int first = 0; first < leaf.size; first += WORD_BITS) {
+        row word = coset_word(leaf, first);
+        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
+            const hard bit = row_negative(word);
+            row_store(AT(leaf.bits, i), bit);
+            if (PATHS > 1)
+                cost =
+                    soft_sub(cost, row_min(soft_flip(row_load(AT(leaf.llr, i)), bit), soft_zero()));
+            word = row_add(word, word);
+        }
     }
-    hard bit = row_less(if_one, if_zero);
+    if (PATHS > 1)
+        paths_charge(paths, cost);
+    return same_order();
+}
+
+// What each value of a repeated bit costs.
+struct costs {
+    row if_zero;
+    row if_one;
+};
+
+ALWAYS_INLINE void add_costs(struct costs *costs, soft llr, uint32_t codeword) {
+    costs->if_zero = soft_sub(costs->if_zero, row_min(llr, soft_zero()));
+    costs->if_one =
+        soft_sub(costs->if_one, row_min(soft_flip(llr, row_splat_pair(codeword)), soft_zero()));
+}
+
+// Returns the bit on each path that survives.
+ALWAYS_INLINE hard decide_repeated_bit(struct leaf leaf, struct paths *paths, struct costs costs,
+                                       row *order) {
+    hard bit = row_less(costs.if_one, costs.if_zero);
     struct fork fork = {same_order(), hard_zero()};
     if (PATHS > 1) {
-        paths_charge(paths, row_min(if_zero, if_one));
-        if (paths_fork(paths, row_abs(row_sub(if_one, if_zero)), &fork))
+        paths_charge(paths, row_min(costs.if_zero, costs.if_one));
+        if (paths_fork(paths, row_abs(row_sub(costs.if_one, costs.if_zero)), &fork))
             bit = hard_xor(row_reorder(bit, fork.order), fork.flipped);
     }
+    row_store(leaf.record, row_and(bit, row_splat_pair(leaf.table[0])));
+    if (leaf.note) {
+        struct near_rows near = near_rows_load(leaf, fork.order);
+        near_rows_add(&near, bit);
+        near_rows_store(&near);
+    }
+    *order = record_order(leaf, fork.order);
+    return bit;
+}
+
+ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
+    const uint32_t *codeword = leaf.table + 1;
+    struct costs costs = {soft_zero(), soft_zero()};
+    for (int i = 0; i < leaf.size; ++i)
+        add_costs(&costs, row_load(AT(leaf.llr, i)), codeword[i]);
+    row order;
+    const hard bit = decide_repeated_bit(leaf, paths, costs, &order);
     for (int i = 0; i < leaf.size; ++i)
         row_store(AT(leaf.bits, i), row_and(bit, row_splat_pair(codeword[i])));
-    row_store(leaf.record, row_and(bit, row_splat_pair(leaf.table[0])));
-    return record_order(leaf, fork.order);
+    return order;
+}
+
+// The coset's word waits among the leaf's bits.
+ALWAYS_INLINE row decode_coset_repetition(struct leaf leaf, struct paths *paths) {
+    const uint32_t *codeword = leaf.table + 1;
+    struct costs costs = {soft_zero(), soft_zero()};
+    for (int first = 0; first < leaf.size; first += WORD_BITS) {
+        row word = coset_word(leaf, first);
+        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
+            row_store(AT(leaf.bits, i), row_negative(word));
+            add_costs(&costs, soft_flip(row_load(AT(leaf.llr, i)), row_negative(word)),
+                      codeword[i]);
+            word = row_add(word, word);
+        }
+    }
+    row order;
+    const hard bit = decide_repeated_bit(leaf, paths, costs, &order);
+    for (int i = 0; i < leaf.size; ++i)
+        row_store(AT(leaf.bits, i), hard_xor(row_reorder(row_load(AT(leaf.bits, i)), order),
+                                             row_and(bit, row_splat_pair(codeword[i]))));
+    return order;
 }
 
 // A doubt is a magnitude above a position, so the least names the least reliable bit.
@@ -107,12 +148,17 @@ ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
     return row_add(least, floor);
 }
 
-ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips) {
+// `near` is NULL where no constraint follows.
+ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips,
+                                  struct near_rows *near) {
     for (int first = 0; first < leaf.size; first += WORD_BITS) {
         row flipped = flips->set[first / WORD_BITS];
         for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
             const soft llr = row_reorder(row_load(AT(leaf.llr, i)), order);
-            row_store(AT(leaf.bits, i), row_negative(row_xor(llr, flipped)));
+            const hard bit = row_negative(row_xor(llr, flipped));
+            row_store(AT(leaf.bits, i), bit);
+            if (near)
+                near_rows_add(near, bit);
             flipped = row_add(flipped, flipped);
         }
     }
@@ -138,13 +184,18 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
     hard u[5];
     for (int column = 0; column < 5; ++column)
         llr[column] = row_load(AT(leaf.llr, column));
+    const unsigned dynamic = leaf.note ? note_of(leaf)[NOTE_DYNAMIC] : 0;
+    unsigned dynamic_seen = 0;
     row order = same_order();
     UNROLL_SMALL
     for (int input = 0; input < 5; ++input) {
         u[input] = hard_zero();
         if (!(info >> input & 1)) {
+            if (dynamic >> input & 1)
+                u[input] = row_reorder(dynamic_bit(leaf, dynamic_seen++), order);
             if (PATHS > 1)
-                paths_charge(paths, soft_cost(kernel_llr(kernel, input, llr, u, approximate)));
+                paths_charge(paths, soft_cost(soft_flip(
+                                        kernel_llr(kernel, input, llr, u, approximate), u[input])));
             continue;
         }
         const soft own = kernel_llr(kernel, input, llr, u, approximate);
@@ -161,6 +212,12 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
     }
     for (int column = 0; column < 5; ++column)
         row_store(AT(leaf.bits, column), kernel_sum(kernel, u, 5, column));
+    if (leaf.note) {
+        struct near_rows near = near_rows_load(leaf, order);
+        for (int column = 0; column < 5; ++column)
+            near_rows_add(&near, row_load(AT(leaf.bits, column)));
+        near_rows_store(&near);
+    }
     record_message(leaf);
     return info ? record_order(leaf, order) : order;
 }
@@ -183,6 +240,9 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         weakest = row_min_unsigned(weakest, doubt);
         signs = hard_xor(signs, llr);
     }
+    if (parity && leaf.note) // a dynamic first bit of 1 makes the weight odd
+        signs = hard_xor(
+            signs, row_and(dynamic_bit(leaf, 0), row_splat(-(int)note_of(leaf)[NOTE_DYNAMIC])));
     hard toggled = row_negative(signs);
     if (PATHS > 1 && parity)
         paths_charge(paths, row_and(toggled, magnitude_of(weakest)));
@@ -211,7 +271,13 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
     }
     if (parity)
         add_flip(&flips, leaf.size, same_order(), weakest, toggled);
-    write_codeword(leaf, order, &flips);
+    if (leaf.note) {
+        struct near_rows near = near_rows_load(leaf, order);
+        write_codeword(leaf, order, &flips, &near);
+        near_rows_store(&near);
+    } else {
+        write_codeword(leaf, order, &flips, NULL);
+    }
     record_message(leaf);
     return record_order(leaf, order);
 }

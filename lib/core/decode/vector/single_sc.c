@@ -19,6 +19,7 @@ struct frame {
     uint8_t *message; // the word being filled
     uint64_t word;
     int filled;
+    const uint8_t *whole; // the message
 };
 
 // Where a node's bits are, and how many blocks make up op->size.
@@ -138,13 +139,15 @@ static int weakest_position(const int16_t *llr, int size, int block) {
 }
 
 ALWAYS_INLINE bool repeated_bit(const struct frame *frame, const struct op *op, struct place place,
-                                row latest) {
+                                row latest, uint64_t coset) {
     const int lanes = min_int(op->size, frame->block);
     row if_zero = soft_zero();
     row if_one = soft_zero();
     for (ptrdiff_t i = place.blocks ? place.blocks - 1 : 0;; --i) {
         const hard codeword =
             hard_of(frame->schedule->codewords[op->depth][op->input] >> i * frame->block);
+        if (!__builtin_constant_p(coset))
+            latest = soft_flip(latest, hard_of(coset >> i * frame->block));
         if_zero = soft_add(if_zero, soft_cost(latest));
         if_one = soft_add(if_one, soft_cost(soft_flip(latest, codeword)));
         if (i == 0)
@@ -180,17 +183,44 @@ ALWAYS_INLINE void append(struct frame *frame, uint64_t bits, int count) {
     frame->filled = (frame->filled + count) % 64;
 }
 
-ALWAYS_INLINE void decode_repetition(struct frame *frame, const struct op *op, row latest) {
+// The leaf's dynamic bits, as a set of its inputs or with `rows` as their sum. One path needs no
+// running parities: its message so far is at hand.
+ALWAYS_INLINE uint64_t dynamic_bits(const struct frame *frame, const struct op *op, int count,
+                                    const uint64_t *rows) {
+    const struct constraints *constraints = frame->schedule->constraints;
+    const int first = (int)frame->schedule->tables[op->note + NOTE_CONSTRAINT];
+    const int start = op->block * frame->block + op->shift;
+    uint64_t sum = 0;
+    for (int i = first; i < first + count; ++i) {
+        const int input = constraints->each[i].position - start;
+        sum ^= -(uint64_t)constraint_value(constraints, i, frame->whole) &
+               (rows ? rows[input] : 1ULL << input);
+    }
+    return sum;
+}
+
+ALWAYS_INLINE int noted_dynamic(const struct frame *frame, const struct op *op) {
+    return (int)frame->schedule->tables[op->note + NOTE_DYNAMIC];
+}
+
+ALWAYS_INLINE uint64_t coset_word(const struct frame *frame, const struct op *op) {
+    return dynamic_bits(frame, op, noted_dynamic(frame, op), frame->schedule->codewords[op->depth]);
+}
+
+ALWAYS_INLINE void decode_repetition(struct frame *frame, const struct op *op, row latest,
+                                     uint64_t coset) {
     const struct place place = place_of(frame, op);
-    const uint64_t bit = repeated_bit(frame, op, place, latest);
-    store_codeword(frame, place, -bit & frame->schedule->codewords[op->depth][op->input]);
+    const uint64_t bit = repeated_bit(frame, op, place, latest, coset);
+    store_codeword(frame, place, coset ^ (-bit & frame->schedule->codewords[op->depth][op->input]));
     append(frame, bit, 1);
 }
 
 ALWAYS_INLINE void decode_free(struct frame *frame, const struct op *op, row latest, bool parity) {
     const struct place place = place_of(frame, op);
     uint64_t bits = hard_decisions(frame, op, place, latest);
-    if (parity && __builtin_parityll(bits))
+    const uint64_t odd =
+        parity && op->note ? dynamic_bits(frame, op, noted_dynamic(frame, op), NULL) : 0;
+    if (parity && __builtin_parityll(bits ^ odd))
         bits ^= 1ULL << weakest_position(AT(frame->workspace, op->llr), op->size, frame->block);
     store_codeword(frame, place, bits);
     const uint64_t *inverse = frame->schedule->inverse[op->depth];
@@ -208,12 +238,14 @@ ALWAYS_INLINE void decode_t5(struct frame *frame, const struct op *op, row lates
     UNROLL
     for (int column = 0; column < 5; ++column)
         llr[column] = column_of(latest, column);
+    const uint64_t frozen =
+        op->note ? dynamic_bits(frame, op, __builtin_popcount(noted_dynamic(frame, op)), NULL) : 0;
     UNROLL
     for (int input = 0; input < 5; ++input)
         u[input] =
             op->input >> input & 1
                 ? row_negative(kernel_llr(kernel, input, llr, u, frame->schedule->approximate_t5))
-                : hard_zero();
+                : row_splat(-(int)(frozen >> input & 1));
     uint64_t codeword = 0;
     uint64_t message = 0;
     int count = 0;
@@ -221,7 +253,7 @@ ALWAYS_INLINE void decode_t5(struct frame *frame, const struct op *op, row lates
     for (int input = 0; input < 5; ++input) {
         const uint64_t bit = vec_sign_bits(u[input].part[0]) & 1;
         codeword ^= -bit & kernel->rows[input];
-        message |= bit << count;
+        message |= (bit & op->input >> input) << count;
         count += op->input >> input & 1;
     }
     store_codeword(frame, place_of(frame, op), codeword);
@@ -235,7 +267,8 @@ void JOIN(single_sc, ISA_NAME)(const struct pass *pass, uint8_t *message) {
                           .workspace = pass->workspace,
                           .codeword = AT(pass->workspace, schedule->bits),
                           .block = block,
-                          .message = message};
+                          .message = message,
+                          .whole = message};
     row latest = soft_zero();
     for (int i = 0; i * block < schedule->transform->length; ++i) {
         latest = row_load(pass->input[0] + (ptrdiff_t)i * block);
@@ -254,6 +287,7 @@ void JOIN(single_sc, ISA_NAME)(const struct pass *pass, uint8_t *message) {
             break;
         case STEP_SHARED: // only lists have these two
         case LEAF_FROZEN:
+        case FAR_ROWS:
             break;
         case LEAF_T5:
             decode_t5(&frame, op, latest);
@@ -262,13 +296,19 @@ void JOIN(single_sc, ISA_NAME)(const struct pass *pass, uint8_t *message) {
             store_codeword(&frame, place_of(&frame, op), 0);
             break;
         case LEAF_REPETITION:
-            decode_repetition(&frame, op, latest);
+            decode_repetition(&frame, op, latest, 0);
             break;
         case LEAF_PARITY:
             decode_free(&frame, op, latest, true);
             break;
         case LEAF_FREE:
             decode_free(&frame, op, latest, false);
+            break;
+        case LEAF_COSET:
+            store_codeword(&frame, place_of(&frame, op), coset_word(&frame, op));
+            break;
+        case LEAF_COSET_REPETITION:
+            decode_repetition(&frame, op, latest, coset_word(&frame, op));
             break;
         }
     }

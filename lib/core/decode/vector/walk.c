@@ -36,6 +36,8 @@ general_step(const struct pass *pass, const struct op *op, int16_t *orders, row 
 static void walk(const struct pass *pass) {
     const struct sources sources = sources_of(pass);
     load_channel(pass, &sources);
+    for (int i = 0; i < pass->schedule->parity_rows; ++i)
+        row_store(AT(pass->workspace, pass->schedule->parities + i), hard_zero());
     _Alignas(64) int16_t orders[MAX_STAGES][MAX_KERNEL * WIDTH];
     struct paths paths = paths_start(pass->list_size);
     row last = same_order();
@@ -78,6 +80,15 @@ static void walk(const struct pass *pass) {
             break;
         case LEAF_FREE:
             last = decode_free(leaf_of(pass, op), &paths, false);
+            break;
+        case LEAF_COSET:
+            last = decode_coset(leaf_of(pass, op), &paths);
+            break;
+        case LEAF_COSET_REPETITION:
+            last = decode_coset_repetition(leaf_of(pass, op), &paths);
+            break;
+        case FAR_ROWS:
+            update_far_rows(pass, op, last);
             break;
         }
     }

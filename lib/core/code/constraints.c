@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/constraints.h"
+
+#include <stdlib.h>
+
+bool constraints_init(struct constraints *self, int most, int message_bits) {
+    *self = (struct constraints){.words = ceil_div(message_bits, 64)};
+    self->each = calloc(most + 1, sizeof *self->each);
+    self->rows = calloc((size_t)(most + 1) * self->words, sizeof *self->rows);
+    return self->each && self->rows;
+}
+
+void constraints_free(struct constraints *self) {
+    free(self->each);
+    free(self->rows);
+    *self = (struct constraints){0};
+}
+
+bool constraints_keep(struct constraints *self, int position) {
+    const uint64_t *row = constraint_row(self, self->count);
+    int first = 0;
+    while (first < self->words && !row[first])
+        ++first;
+    if (first == self->words)
+        return false;
+    int last = self->words - 1;
+    while (!row[last])
+        --last;
+    self->each[self->count++] =
+        (struct constraint){position, 64 * first + __builtin_ctzll(row[first]),
+                            64 * last + 63 - __builtin_clzll(row[last])};
+    return true;
+}
+
+int constraints_from(const struct constraints *self, int position) {
+    int low = 0;
+    for (int high = self->count; low < high;) {
+        const int middle = (low + high) / 2;
+        if (self->each[middle].position < position)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
