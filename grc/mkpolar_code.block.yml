@@ -22,13 +22,18 @@ parameters:
     label: Design
     dtype: string
     default: auto
-    options: [auto, reliability, distance, hybrid]
-    option_labels: [Auto, Reliability, Distance, Hybrid]
+    options: [auto, reliability, distance, hybrid, precoded]
+    option_labels: [Auto, Reliability, Distance, Hybrid, Precoded]
 -   id: design_ebn0
     label: Design Eb/N0 (dB)
     dtype: raw
     default: None
     hide: ${ 'part' if design_ebn0 is None else 'none' }
+-   id: design_list_size
+    label: Design List Size
+    dtype: int
+    default: '32'
+    hide: ${ 'none' if design == 'precoded' else 'all' }
 -   id: psi
     label: Psi
     dtype: raw
@@ -47,8 +52,27 @@ parameters:
     options: [None, "'puncture'", "'shorten'"]
     option_labels: [Default, Puncture, Shorten]
     hide: part
+-   id: exact_length
+    label: Exact Length
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: info_set
     label: Information Set
+    category: Advanced Design
+    dtype: raw
+    default: None
+    hide: part
+-   id: constraints
+    label: Constraints
+    category: Advanced Design
+    dtype: raw
+    default: None
+    hide: part
+-   id: convolution
+    label: Convolution
     category: Advanced Design
     dtype: raw
     default: None
@@ -91,23 +115,27 @@ parameters:
     hide: part
 
 value: |-
-    ${ mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed) }
+    ${ mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution) }
 
 templates:
     imports: from gnuradio import mkpolar
     var_make: |-
-        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed})
+        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == 'precoded' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution})
 
 documentation: |-
     A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block's id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts.
 
     Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
-    Design: Auto suits list decoding. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
+    Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
     Design Eb/N0: per payload bit; None chooses.
+    Design List Size: the decoder's list size, for the precoded design.
     Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
     CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
     Rate Matching: needed if your kernels' product exceeds n. Do not use the FEC blocks' puncture pattern.
+    Exact Length: no rate matching; n must be a product of 2, 3 and 5.
     Information Set: k + CRC input positions, in place of a design.
+    Constraints: beside an information set, frozen inputs that are parities of earlier ones, such as {9: [3, 6]}.
+    Convolution: a PAC code's polynomial, such as 0o133, in place of constraints.
     Bit-Reversed: the codeword order of GNU Radio's own POLAR blocks; n is then a power of two.
     Search Kernel Order: reorders the kernels by the paper's metric.
     Estimator: how reliabilities are found. Your own kernels need Monte Carlo, which takes about a second at each edit: save such a code with "mkpolar design -o" and use MK Polar Code File.

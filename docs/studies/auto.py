@@ -38,7 +38,7 @@ def main() -> None:
             simulate(code, ebn0, errors=600, seed=1).bler
             for code in (auto, Code(n, k, design="reliability", design_ebn0=ebn0, crc=crc))
         )
-        best = tune(n, k, ebn0, crcs=[crc], seconds=6 + n / 70).rates.bler
+        best = tune(n, k, ebn0, crcs=[crc], seconds=6 + n / 70, precoded=False).rates.bler
         against_tune.append(ours / best)
         against_paper.append(ours / paper)
         print(f"{n} {k} {crc} {ebn0} {ours:.1e} {ours / best:.2f} {ours / paper:.2f}", flush=True)

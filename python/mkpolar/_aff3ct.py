@@ -105,6 +105,8 @@ def write(code: "Code", cde_path: Path, order_path: Optional[Path]) -> None:
             "AFF3CT's files cannot hold rate matching or bit reversal; give kernels whose product "
             "is n, such as 2,2,2,2,2,3 for n = 96"
         )
+    if code.constraints:
+        raise ValueError("AFF3CT's files cannot hold constraints; use a design other than precoded")
     check_writable(cde_path)
     if order_path is not None:
         write_text(order_path, _order_text(code))

@@ -2,7 +2,7 @@
 """Turns what users pass into what the C library takes, which then checks the values."""
 import numbers
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Optional
 
 import numpy as np
@@ -93,6 +93,31 @@ def kernels(value: Any) -> list[tuple[int, list[int]]]:
     if isinstance(value, (set, frozenset)) or not items("kernels", value, advice):
         raise reject("kernels", value, advice)
     return [kernel(f"kernels[{index}]", item) for index, item in enumerate(value)]
+
+
+def indices(name: str, value: Any) -> list[int]:
+    return [
+        index
+        if type(index) is int and 0 <= index < MAX_LENGTH
+        else small_integer(f"an index in {name}", index, 0, MAX_LENGTH - 1)
+        for index in items(name, value, "use a list of indices")
+    ]
+
+
+def constraints(value: Any) -> list[tuple[int, list[int]]]:
+    if not isinstance(value, Mapping):
+        raise reject(
+            "constraints",
+            value,
+            "map each frozen input to the earlier ones whose parity it is, such as {9: [3, 5]}",
+        )
+    return [
+        (
+            small_integer("the position of a constraint", position, 0, MAX_LENGTH - 1),
+            indices(f"the constraint on input {position}", sources),
+        )
+        for position, sources in value.items()
+    ]
 
 
 def crc(value: Any) -> Crc:

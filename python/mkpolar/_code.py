@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The code object."""
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import xor
 from typing import Any, Optional, Union
 
 import numpy as np
@@ -11,7 +12,7 @@ from . import _arguments as check
 from ._text import Path, blame
 
 # In the order of the C library's enums.
-DESIGNS = ("auto", "reliability", "distance", "hybrid")
+DESIGNS = ("auto", "reliability", "distance", "hybrid", "precoded")
 RATE_MATCHINGS = (None, "puncture", "shorten")
 ESTIMATORS = (None, "gaussian", "monte-carlo")
 
@@ -32,7 +33,7 @@ class Code(_native.Code):  # type: ignore[misc]
     """An immutable multi-kernel polar code that sends k payload bits in n.
 
     kernels        sizes (2, 3, 5) or 0/1 matrices, the one next to the channel first; None chooses
-    design         "auto", "reliability", "distance" or "hybrid"
+    design         "auto", "reliability", "distance", "hybrid" or "precoded"
     design_ebn0    dB per payload bit; None chooses
     psi            hybrid only: how many leading kernels go by reliability; None is half
     crc            a name such as "CRC16", or (width, polynomial, start)
@@ -41,9 +42,16 @@ class Code(_native.Code):  # type: ignore[misc]
     bit_reversed   the codeword order of GNU Radio's own polar blocks
     search_order   reorder the kernels by the paper's metric
     estimator      "gaussian" (DE/GA) or "monte-carlo", with design_frames and design_seed
+    design_list_size
+                   precoded only: the list that the design is for
+    exact_length   no rate matching; n must then be a product of kernels
+    constraints    beside info_set, {frozen input: the earlier inputs whose parity it is}
+    convolution    a PAC code's polynomial, such as 0o133, in place of constraints
 
     The attributes of the same names hold what was chosen.
     """
+
+    _made = False
 
     def __init__(
         self,
@@ -61,13 +69,13 @@ class Code(_native.Code):  # type: ignore[misc]
         estimator: Optional[str] = None,
         design_frames: Optional[int] = None,
         design_seed: int = 0,
+        *,
+        design_list_size: int = 32,
+        exact_length: bool = False,
+        constraints: Any = None,
+        convolution: Optional[int] = None,
     ) -> None:
         limit = check.MAX_LENGTH
-        if info_set is not None:
-            info_set = [
-                check.small_integer("an index in info_set", index, 0, limit - 1)
-                for index in check.items("info_set", info_set, "use a list of indices")
-            ]
         super().__init__(
             {
                 "n": check.small_integer("n", n, 2, limit),
@@ -79,7 +87,7 @@ class Code(_native.Code):  # type: ignore[misc]
                 else check.real("design_ebn0", design_ebn0),
                 "psi": None if psi is None else check.small_integer("psi", psi, 0, 18),
                 "crc": check.crc(crc),
-                "info_set": info_set,
+                "info_set": None if info_set is None else check.indices("info_set", info_set),
                 "rate_matching": check.choice("rate_matching", rate_matching, RATE_MATCHINGS),
                 "bit_reversed": check.flag("bit_reversed", bit_reversed),
                 "search_order": check.flag("search_order", search_order),
@@ -88,8 +96,15 @@ class Code(_native.Code):  # type: ignore[misc]
                 if design_frames is None
                 else check.integer("design_frames", design_frames, 1),
                 "design_seed": check.integer("design_seed", design_seed, 0, 2**64 - 1),
+                "design_list_size": check.integer("design_list_size", design_list_size, 1, 1024),
+                "exact_length": check.flag("exact_length", exact_length),
+                "constraints": None if constraints is None else check.constraints(constraints),
+                "convolution": 0
+                if convolution is None
+                else check.integer("convolution", convolution, 1, 2**64 - 1),
             }
         )
+        self._made = True
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -122,6 +137,11 @@ class Code(_native.Code):  # type: ignore[misc]
         return np.array(self._settings["info_set"], dtype=np.int64)
 
     @property
+    def constraints(self) -> dict[int, list[int]]:
+        """For each dynamic frozen input, the earlier inputs whose parity it is."""
+        return {position: list(sources) for position, sources in self._settings["constraints"]}
+
+    @property
     def sent_positions(self) -> NDArray[np.int64]:
         """For each bit sent, its position in x = u T."""
         return np.array(self._sent_positions(), dtype=np.int64)
@@ -134,6 +154,10 @@ class Code(_native.Code):  # type: ignore[misc]
     @property
     def design_ebn0(self) -> float:
         return float(self._settings["design_ebn0"])
+
+    @property
+    def design_list_size(self) -> Optional[int]:
+        return int(self._settings["design_list_size"]) or None
 
     @property
     def psi(self) -> Optional[int]:
@@ -149,6 +173,10 @@ class Code(_native.Code):  # type: ignore[misc]
     @property
     def rate_matching(self) -> Optional[str]:
         return RATE_MATCHINGS[int(self._settings["rate_matching"])]
+
+    @property
+    def exact_length(self) -> bool:
+        return self.rate_matching is None
 
     @property
     def bit_reversed(self) -> bool:
@@ -183,7 +211,7 @@ class Code(_native.Code):  # type: ignore[misc]
 
     @property
     def min_distance(self) -> int:
-        """Of the code as sent, CRC included. A proven lower bound unless min_distance_exact."""
+        """Of the code as sent. A proven lower bound unless min_distance_exact."""
         return self._distance[0]
 
     @property
@@ -212,6 +240,7 @@ class Code(_native.Code):  # type: ignore[misc]
 
     @classmethod
     def load(cls, path: Path) -> "Code":
+        """Reads a code file; or by a name such as "tuned:128,64", one that comes with mkpolar."""
         with blame(path):
             arguments, fingerprint = _code_file.read(path)
             code = cls(**arguments)
@@ -242,19 +271,33 @@ class Code(_native.Code):  # type: ignore[misc]
         return cls(n, k, kernels, **settings)
 
     def __repr__(self) -> str:
+        if not self._made:  # debuggers ask while __init__ is failing
+            return "<mkpolar.Code, not made>"
         return (
             f"<mkpolar.Code ({self.n},{self.k}) kernels {kernels_text(self)}, "
             + (f"{self.rate_matching}, " if self.rate_matching else "")
             + (f"{crc_text(self)}, " if self.crc else "")
+            + (f"{constraints_text(self)}, " if self._settings["constraints"] else "")
             + f"fingerprint {self.fingerprint}>"
         )
 
     def __eq__(self, other: object) -> bool:
         """Equal codes have the same codewords, however they were designed."""
         keys = ("n", "k", "kernels", "info_set", "crc", "rate_matching", "bit_reversed")
-        return isinstance(other, Code) and all(
-            self._settings[key] == other._settings[key] for key in keys
+        return (
+            isinstance(other, Code)
+            and all(self._settings[key] == other._settings[key] for key in keys)
+            and self._message_parities() == other._message_parities()
         )
+
+    def _message_parities(self) -> dict[int, set[int]]:
+        """The constraints in their one form that names only information bits."""
+        information = set(self._settings["info_set"])
+        parities: dict[int, set[int]] = {}
+        for position, sources in self._settings["constraints"]:
+            earlier = (parities[source] for source in sources if source in parities)
+            parities[position] = reduce(xor, earlier, information.intersection(sources))
+        return parities
 
     def __hash__(self) -> int:
         return int(self._fingerprint())
@@ -266,7 +309,10 @@ class Code(_native.Code):  # type: ignore[misc]
 def rebuild(settings: dict[str, Any]) -> Code:
     """The code that the C library described with these settings."""
     code = Code.__new__(Code)
-    _native.Code.__init__(code, settings)
+    # Pickles of the first release lack these.
+    added = {"design_list_size": 0, "exact_length": False, "constraints": None, "convolution": 0}
+    _native.Code.__init__(code, {**added, **settings})
+    code._made = True
     return code
 
 
@@ -278,6 +324,11 @@ def kernels_text(code: Code, separator: str = ",") -> str:
         else "/".join("".join(map(str, row)) for row in kernel)
         for kernel in code.kernels
     )
+
+
+def constraints_text(code: Code) -> str:
+    count = len(code._settings["constraints"])
+    return f"{count} constraint{'s' * (count != 1)}"
 
 
 def crc_text(code: Code) -> str:

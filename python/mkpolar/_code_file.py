@@ -1,16 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Code files, as docs/formats.md describes them."""
 import json
+import os
+import re
+import reprlib
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
-from ._text import Path, read_text, write_text
+from ._text import LARGEST_FILE, Path, read_text, write_text
 
 if TYPE_CHECKING:
     from ._code import Code
 
 FORMAT = "mkpolar-code"
-VERSION = 1
+PLAIN_VERSION = 1
+VERSION = 2  # adds constraints
+SHIPPED = "tuned:"
+SHIPPED_FOLDER = os.path.join(os.path.dirname(os.path.realpath(__file__)), "codes")
 REQUIRED = ("n", "k", "kernels", "info_set")
 OPTIONAL = ("crc", "rate_matching", "bit_reversed")
 CRC_KEYS = ("width", "polynomial", "start")
@@ -22,22 +28,32 @@ ORIGIN = {
     "estimator": "estimator",
     "frames": "design_frames",
     "seed": "design_seed",
+    "list_size": "design_list_size",
 }
 
 
+def _origin(code: "Code", constrained: bool) -> dict[str, Any]:
+    origin = {key: getattr(code, name) for key, name in ORIGIN.items()}
+    if not constrained:  # version 1 knows neither of these
+        del origin["list_size"]
+        origin["method"] = origin["method"].replace("precoded", "auto")
+    return origin
+
+
 def write(path: Path, code: "Code") -> None:
+    constraints = code.constraints
     fields = {
         key: json.dumps(value)
         for key, value in {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSION if constraints else PLAIN_VERSION,
             "fingerprint": code.fingerprint,
             "n": code.n,
             "k": code.k,
             "crc": code.crc and dict(zip(CRC_KEYS, code.crc)),
             "rate_matching": code.rate_matching,
             "bit_reversed": code.bit_reversed,
-            "design": {key: getattr(code, name) for key, name in ORIGIN.items()},
+            "design": _origin(code, bool(constraints)),
         }.items()
     }
     matrices = ",\n".join("    " + json.dumps(matrix) for matrix in code.kernel_matrices)
@@ -45,7 +61,17 @@ def write(path: Path, code: "Code") -> None:
         ", ".join(map(str, code.info_set)), 100, initial_indent="    ", subsequent_indent="    "
     )
     fields.update(kernels=f"[\n{matrices}\n  ]", info_set=f"[\n{indices}\n  ]")
+    if constraints:
+        lines = ",\n".join(
+            f'    "{position}": {json.dumps(sources)}' for position, sources in constraints.items()
+        )
+        fields["constraints"] = f"{{\n{lines}\n  }}"
     body = ",\n".join(f'  "{key}": {text}' for key, text in fields.items())
+    if len(body) > LARGEST_FILE - 8:
+        raise ValueError(
+            f"this code's constraints take {len(body) >> 20} MB, and a code file holds "
+            f"{LARGEST_FILE >> 20}; keep the arguments that made it instead"
+        )
     write_text(path, f"{{\n{body}\n}}\n")
 
 
@@ -72,27 +98,66 @@ def _parse(text: str) -> dict[str, Any]:
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'it is not a code file, which has "format": "{FORMAT}"')
     version = fields.get("version")
-    if version != VERSION:
+    if version not in (PLAIN_VERSION, VERSION):
         newer = isinstance(version, (int, float)) and version > VERSION
         raise ValueError(
-            f"its version is {version!r}, and this mkpolar reads version {VERSION}"
+            f"its version is {version!r}, and this mkpolar reads versions {PLAIN_VERSION} to {VERSION}"
             + ("; upgrade mkpolar to read the newer version" if newer else "")
         )
     return fields
 
 
+def _constraints(listed: Any) -> dict[int, Any]:
+    if not isinstance(listed, dict):
+        raise ValueError(
+            f'"constraints" is {reprlib.repr(listed)}; use an object such as {{"9": [3, 5]}}'
+        )
+    constraints: dict[int, Any] = {}
+    for key, sources in listed.items():
+        if not re.fullmatch(r"\s*-?[0-9]{1,18}\s*", key):
+            raise ValueError(f'a constraint is on "{key[:20]}"; use the number of a frozen input')
+        if constraints.setdefault(int(key), sources) != sources:
+            raise ValueError(f"input {int(key)} has two constraints; keep one")
+    return constraints
+
+
+def shipped_sizes() -> list[tuple[int, int]]:
+    found = (re.fullmatch(r"tuned-(\d+)-(\d+)\.json", name) for name in os.listdir(SHIPPED_FOLDER))
+    return sorted((int(match[1]), int(match[2])) for match in found if match)
+
+
+def _resolve(path: Path) -> Path:
+    if not isinstance(path, str) or not path.startswith(SHIPPED) or os.path.exists(path):
+        return path
+    names = {f"{SHIPPED}{n},{k}": f"tuned-{n}-{k}.json" for n, k in shipped_sizes()}
+    if path.replace(" ", "") not in names:
+        raise ValueError(f"no such code comes with mkpolar; use one of {' '.join(names)}")
+    return os.path.join(SHIPPED_FOLDER, names[path.replace(" ", "")])
+
+
 def read(path: Path) -> tuple[dict[str, Any], Optional[str]]:
     """Code's arguments, and the fingerprint that the file claims."""
-    fields = _parse(read_text(path))
+    fields = _parse(read_text(_resolve(path)))
     for key in REQUIRED:
         if fields.get(key) is None:
             raise ValueError(f'"{key}" is missing')
-    known = {*REQUIRED, *OPTIONAL, "format", "version", "fingerprint", "design", "comment"}
+    known = {
+        *REQUIRED,
+        *OPTIONAL,
+        "constraints",
+        "format",
+        "version",
+        "fingerprint",
+        "design",
+        "comment",
+    }
     if unknown := sorted(set(fields) - known):
         raise ValueError(
             f'"{unknown[0]}" is not a field; the fields are {", ".join(sorted(known))}'
         )
     arguments = {key: fields[key] for key in REQUIRED + OPTIONAL if fields.get(key) is not None}
+    listed = fields.get("constraints")
+    arguments["constraints"] = {} if listed is None else _constraints(listed)
     if isinstance(arguments.get("crc"), dict):
         arguments["crc"] = [fields["crc"].get(key) for key in CRC_KEYS]
     origin = fields.get("design") or {}

@@ -81,6 +81,8 @@ class Decoder:
         self._native = _native.Decoder(
             code, native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
         )
+        if warning := self._native.warning():
+            warnings.warn(warning, stacklevel=2)
 
     @property
     def code(self) -> Code:

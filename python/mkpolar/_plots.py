@@ -3,17 +3,19 @@
 import math
 import os
 from dataclasses import dataclass
+from itertools import chain
 from operator import attrgetter
 from typing import Any, Optional
 
 import numpy as np
 
-from ._code import Code, kernels_text
+from ._code import Code, constraints_text, kernels_text
 from ._simulation import ErrorRates, finite_length_limit
 from ._text import Path, check_writable, replacing
 
 FORMATS = ("png", "svg", "pdf")
 LONGEST_GRAPH = 64
+CONSTRAINT_WIDTH = 0.1  # in stages
 MARKERS = "os^vD<>ph*"
 
 
@@ -113,7 +115,8 @@ def draw_curves(
 
 
 def _title(code: Code) -> str:
-    return f"({code.n},{code.k}), kernels {kernels_text(code)}"
+    precoding = f", {constraints_text(code)}" if code.constraints else ""
+    return f"({code.n},{code.k}), kernels {kernels_text(code)}{precoding}"
 
 
 def reliabilities_figure(code: Code) -> Any:
@@ -122,7 +125,9 @@ def reliabilities_figure(code: Code) -> Any:
     means = code.reliabilities
     chosen = np.isin(np.arange(len(means)), code.info_set)
     size = 6 if len(means) <= 128 else 3 if len(means) <= 4096 else 1
-    for mask, label, color in (~chosen, "frozen", "0.6"), (chosen, "information", "C3"):
+    dynamic = np.isin(np.arange(len(means)), list(code.constraints))
+    kinds = [(~chosen & ~dynamic, "frozen", "0.6"), (chosen, "information", "C3")]
+    for mask, label, color in kinds + [(dynamic, "dynamic frozen", "C0")] * bool(dynamic.any()):
         shown = np.flatnonzero(mask & np.isfinite(means))
         axes.plot(
             shown,
@@ -181,6 +186,20 @@ def _draw_wires(axes: Any, right: float, before: list[int], after: list[int]) ->
         )
 
 
+def _draw_constraints(axes: Any, constraints: dict[int, list[int]]) -> float:
+    """A column for each, with dots on its sources. Returns how far left they reach."""
+    left = -1.1
+    for position, sources in reversed(constraints.items()):
+        left -= CONSTRAINT_WIDTH
+        axes.plot([left, left], [sources[0], position], color="C0", linewidth=0.7)
+        axes.plot([left] * len(sources), sources, "o", color="C0", markersize=3)
+        axes.plot(left, position, "o", color="C0", markerfacecolor="white", markersize=7)
+        axes.plot(left, position, "+", color="C0", markersize=7)
+    for position in {*constraints, *chain(*constraints.values())}:
+        axes.plot([left, -1.05], [position, position], color="0.85", linewidth=0.5, zorder=0)
+    return left - CONSTRAINT_WIDTH * bool(constraints)
+
+
 def tanner_figure(code: Code) -> Any:
     sizes = [len(matrix) for matrix in code.kernel_matrices]
     length = math.prod(sizes)
@@ -189,7 +208,9 @@ def tanner_figure(code: Code) -> Any:
             f"a Tanner graph of length {length} is unreadable; draw a code whose "
             f"kernels' product is at most {LONGEST_GRAPH}"
         )
-    figure = new_figure(2.5 + 1.5 * len(sizes), 1.2 + 0.28 * length)
+    constraints = code.constraints
+    width = len(sizes) + CONSTRAINT_WIDTH * len(constraints)
+    figure = new_figure(2.5 + 1.5 * width, 1.2 + 0.28 * length)
     axes = figure.subplots()
     heights = list(range(length))
     for column, size in enumerate(reversed(sizes)):
@@ -202,7 +223,11 @@ def tanner_figure(code: Code) -> Any:
             f"$u_{{{position}}}$",
             ha="right",
             va="center",
-            color="C3" if position in code.info_set else "0.55",
+            color="C3"
+            if position in code.info_set
+            else "C0"
+            if position in constraints
+            else "0.55",
         )
         axes.text(
             len(sizes) + 0.05,
@@ -211,7 +236,10 @@ def tanner_figure(code: Code) -> Any:
             va="center",
             color="black" if position in code.sent_positions else "0.55",
         )
-    axes.set(xlim=(-1.1, len(sizes) + 0.4), ylim=(length - 0.3, -0.7))
-    axes.set_title(f"{_title(code)}\nred: information; grey: frozen or not sent", fontsize=10)
+    axes.set(
+        xlim=(_draw_constraints(axes, constraints), len(sizes) + 0.4), ylim=(length - 0.3, -0.7)
+    )
+    key = "red: information; " + "blue: parity of the dots; " * bool(constraints)
+    axes.set_title(f"{_title(code)}\n{key}grey: frozen or not sent", fontsize=10)
     axes.axis("off")
     return figure

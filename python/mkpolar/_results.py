@@ -7,11 +7,15 @@ import re
 from dataclasses import dataclass
 from typing import Any, Optional
 
+import numpy as np
+
 from ._code import Code, crc_text, kernels_text
 from ._simulation import ErrorRates
 from ._text import Path, blame, read_text
 
-VERSION = 1
+PLAIN_VERSION = 1
+VERSION = 2  # adds PRECODING
+LONGEST_CELL = 32767  # that spreadsheets keep
 MEASURED = (
     "ebn0_db",
     "frames",
@@ -48,7 +52,8 @@ DESCRIBING = (
     "seed",
     "version",
 )
-COLUMNS = MEASURED + DESCRIBING
+PRECODING = ("design_list_size", "constraint_count", "constraints")
+COLUMNS = MEASURED + DESCRIBING + PRECODING
 # Points that agree in these belong to one curve, and with the seed to one run.
 IDENTIFYING = ("fingerprint", "channel", "list_size", "adaptive", "arithmetic", "approximate_t5")
 
@@ -65,20 +70,34 @@ def _cell(value: Any) -> str:
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def _mask(positions: Any) -> str:
+    """Hex has a prefix, lest a spreadsheet take it for a number."""
+    bits = np.packbits(np.bincount(positions), bitorder="little")
+    return hex(int.from_bytes(bits.tobytes(), "little"))
+
+
 def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
-    """The DESCRIBING cells. Hex has a prefix, lest a spreadsheet take it for a number."""
+    """The DESCRIBING cells, and for a code with constraints the PRECODING ones."""
+    constraints = code.constraints
     own = {
         "kernels": kernels_text(code, "x"),
         "crc": crc_text(code),
-        "version": VERSION,
+        "version": VERSION if constraints else PLAIN_VERSION,
         "fingerprint": "0x" + code.fingerprint,
         "info_mask": None,
     }
     if code.design == "auto":  # explicit, so no design reproduces it
-        own.update(design="explicit", info_mask=hex(sum(1 << int(row) for row in code.info_set)))
+        own["design"] = "explicit"
+    if code.design in ("auto", "precoded") or constraints:
+        own["info_mask"] = _mask(code.info_set)
+    masks = " ".join(f"{position}:{_mask(sources)}" for position, sources in constraints.items())
+    own.update(
+        constraint_count=len(constraints), constraints=masks if len(masks) <= LONGEST_CELL else None
+    )
     known = {**settings, **own}
     return {
-        name: _cell(known[name] if name in known else getattr(code, name)) for name in DESCRIBING
+        name: _cell(known[name] if name in known else getattr(code, name))
+        for name in DESCRIBING + (PRECODING if constraints else ())
     }
 
 
@@ -102,7 +121,9 @@ def make_row(rates: ErrorRates, description: dict[str, str]) -> Row:
 
 def to_text(rows: list[Row], header: bool = True) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
+    writer = csv.DictWriter(
+        text, [name for name in COLUMNS if name in rows[0].cells], lineterminator="\n"
+    )
     if header:
         writer.writeheader()
     writer.writerows(row.cells for row in rows)
@@ -158,7 +179,7 @@ def _parse_row(cells: dict[str, str]) -> Row:
         name: _count(name, cells.get(name) or "0")
         for name in ("k", "frames", "block_errors", "undetected_errors", "bit_errors")
     }
-    for name in ("n", "k", "list_size"):
+    for name in ("n", "k", "list_size", "constraint_count"):
         if cells.get(name):
             cells[name] = str(_count(name, cells[name]))
     seconds = re.sub(r"[.,\s'](?=\d{3}[.,])", "", cells.get("seconds", ""))

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 
 from . import _arguments as check
 from . import _native
 from ._code import Code, rebuild
-from ._decoder import checked_code, native_options
+from ._decoder import Decoder, checked_code, native_options
 
 CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
 DEFAULT_LIMITS = {"errors": 100, "frames": 10**7}
@@ -140,6 +140,8 @@ def simulate(
         return ErrorRates(level, shown, code.k, *counts, time.monotonic() - start)
 
     options = native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
+    if code._settings["constraints"]:
+        Decoder(code, list_size, adaptive, arithmetic, isa, approximate_t5)  # warns if it is slow
     return rates(
         _native.simulate(
             code,
@@ -182,12 +184,16 @@ def tune(
     list_size: int = 8,
     approximate_t5: bool = False,
     progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None,
+    precoded: bool = True,
+    resume: Union[Code, TuneResult, None] = None,
 ) -> TuneResult:
-    """Searches kernels, order, psi, design Eb/N0, CRC and rate matching for the lowest BLER.
+    """Searches kernels, information set, constraints, CRC and rate matching for the lowest BLER.
 
     crcs          the CRCs to choose from, where None is no CRC
     exact_length  try no punctured or shortened codes
     progress      gets the number of codes tried and the best one's rates; False ends the search
+    precoded      try codes with constraints too
+    resume        an earlier result, or any code of this size, to improve on
 
     The clock decides how far the search gets, so keep the code rather than the seed.
     """
@@ -195,6 +201,9 @@ def tune(
     n = check.small_integer("n", n, 2, check.MAX_LENGTH)
     k = check.small_integer("k", k, 1, check.MAX_LENGTH)
     level = check.real("ebn0", ebn0)
+    earlier = resume.code if isinstance(resume, TuneResult) else resume
+    if earlier is not None and not isinstance(earlier, Code):
+        raise check.reject("resume", resume, "pass a mkpolar.Code or what tune returned")
     start = time.monotonic()
     tried = 0
 
@@ -223,6 +232,8 @@ def tune(
             ],
             "exact_length": check.flag("exact_length", exact_length),
             "progress": report,
+            "precoded": check.flag("precoded", precoded),
+            "resume": earlier,
             "seed": check.integer("seed", seed, 0, 2**64 - 1),
             "threads": _limit("threads", threads, 1024),
         },

@@ -232,3 +232,9 @@ def test_import_alone_in_a_fresh_interpreter():
     script = "from gnuradio import mkpolar as m; print(m.fec_encoder.make(m.Code(6, 3)).rate())"
     assert run("python3", "-c", script).stdout == "2.0\n"
     assert mkpolar.available_isas()[-1] == "portable"
+
+
+def test_a_code_that_could_not_be_made_can_be_shown():
+    with pytest.raises(ValueError) as failure:
+        Code(12, 13)
+    assert "not made" in repr(failure.traceback[-1].locals["self"])

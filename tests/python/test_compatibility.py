@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What is public stays, nothing is public by accident, and what users stored still opens."""
+import pickle
 import re
 from pathlib import Path
 
@@ -54,6 +55,28 @@ def test_a_version_1_result_file():
         (3, 69120, 200),
     ]
     assert _results.to_text(rows) == (DATA / "results-v1.csv").read_text()
+
+
+def test_a_version_2_code_file():
+    code = Code.load(DATA / "code-v2.json")
+    assert (code.n, code.k, code.design, code.design_list_size) == (45, 17, "precoded", 8)
+    assert (code.fingerprint, len(code.constraints)) == ("17c48805", 12)
+    assert (
+        "".join(map(str, code.encode(np.arange(17) % 3 == 0)))
+        == "011111111111100111111001101111111111101000000"
+    )
+
+
+def test_a_version_2_result_file():
+    rows = _results.read(DATA / "results-v2.csv")
+    assert _results.to_text(rows) == (DATA / "results-v2.csv").read_text()
+    Path("c.csv").write_text(_results.to_text(rows))
+    cli(f"sim --code {DATA / 'code-v2.json'} --ebn0 0 --frames 9 -o c.csv")
+    assert _results.read("c.csv")[1:] == rows
+
+
+def test_a_pickle_of_the_first_release():
+    assert pickle.loads((DATA / "code-v1.pickle").read_bytes()) == Code(12, 4, design="distance")
 
 
 def test_a_version_1_recording():

@@ -115,11 +115,19 @@ def test_every_block_with_every_option(environment):
         design_ebn0=3,
     )
     graph.add("mkpolar_code", "listed", n=4, k=1, kernels=[[[1, 0], [1, 1]], 2], info_set=[3])
+    pac = dict(n=8, k=3, info_set=[3, 5, 7])
+    graph.add("mkpolar_code", "pac", convolution=0o3, **pac)
+    graph.add("mkpolar_code", "twin", constraints={4: [3], 6: [5]}, design_list_size=4, **pac)
+    graph.add(
+        "mkpolar_code", "best", n=90, design="precoded", k=9, design_list_size=4, exact_length=True
+    )
+    graph.add("mkpolar_code_file", "shipped", path="tuned:64,32")
     graph.add("mkpolar_fec_decoder", "grid", ndim=2, dim1=2, dim2=3)
     graph.add("variable", "n", value="grid[1][2].get_input_size() + hybrid.n")
     graph.compile(environment)
     script = (
         "import made; g = made.made(); g.start(); g.stop(); g.wait(); "
+        "assert g.pac == g.twin and g.best.design_list_size == 4 and g.best.exact_length; "
         "print(g.n, g.hybrid.info_set, len({id(d) for row in g.grid for d in row}))"
     )
     assert run("python3", "-c", script, env=environment).stdout.endswith("76 [ 3  6 10 11] 6\n")

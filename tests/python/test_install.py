@@ -24,6 +24,7 @@ def check_installed(prefix):
         "intact"
         in run(prefix / "bin/mkpolar", "loopback", ROOT / "README.md", env=environment).stdout
     )
+    run(prefix / "bin/mkpolar", "design", "--code", "tuned:64,32", env=environment)
     for library in prefix.glob("**/*.so"):
         assert str(BUILD) not in run("ldd", library, env=CLEAN).stdout
     environment.update(

@@ -130,6 +130,7 @@ def _stock_cases(setup: Setup) -> list[Case]:
         set(map(str, code.kernels)) != {"2"}
         or code.rate_matching
         or code.crc
+        or code.constraints
         or code.k == code.n
         or not 32 <= code.n <= LONGEST_STOCK
     ):
@@ -209,6 +210,40 @@ def lengths(setup: Setup) -> Table:
         ]
     )
     return "Mb/s at rate 1/2, and as a share of N = 1024.", rows
+
+
+def precoded(setup: Setup) -> Table:
+    """Each size at about where the precoded code loses one block in a thousand."""
+    modes = [(size, many) for size in (setup.list_size, 32) for many in (False, True)][:3]
+    groups = {}
+    for n in 64, 128, 200, 256, 384, 1024, 2000:
+        code = Code(n, n // 2, design="precoded")
+        bare = Code(
+            n, code.k, code.kernels, info_set=code.info_set, rate_matching=code.rate_matching
+        )
+        groups[n] = [
+            [
+                decoder_case(replace(setup, code=own, ebn0=code.design_ebn0), size, many)
+                for size, many in modes
+            ]
+            for own in (code, bare, Code(n, code.k))
+        ]
+        take_turns([case for cases in groups[n] for case in cases], setup.seconds / 3)
+    rows = [["n", *(case.name for case in groups[64][0])]]
+    for n, group in groups.items():
+        rows.append(
+            [
+                str(n),
+                *(
+                    f"{own.speed:.0f} ({own.speed / bare.speed:.0%}, {own.speed / auto.speed:.0%})"
+                    for own, bare, auto in zip(*group)
+                ),
+            ]
+        )
+    return (
+        "Precoded codes in Mb/s, and as a share of the same without constraints and of auto.",
+        rows,
+    )
 
 
 def growth(setup: Setup) -> Table:

@@ -8,6 +8,7 @@ from .codec import Setup, Table
 
 DESIGNS: dict[str, dict[str, Any]] = {
     "auto": {},
+    "precoded": {"design": "precoded"},
     "reliability": {"design": "reliability"},
     "distance": {"design": "distance"},
     "hybrid": {"design": "hybrid"},

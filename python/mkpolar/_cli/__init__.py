@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from typing import Any, NoReturn, Optional
 
 from .. import _native
@@ -71,6 +72,8 @@ def main(argv: Optional[list[str]] = None) -> int:
     arguments = build_parser().parse_args(argv)
     _route_standard_streams(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.simplefilter("once", UserWarning)
+    warnings.formatwarning = lambda text, *_: f"mkpolar {arguments.command}: {text}\n"  # type: ignore
     try:
         status = int(COMMANDS[arguments.command].run(arguments))
         sys.stdout.flush()

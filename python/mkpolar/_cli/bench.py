@@ -24,6 +24,7 @@ mkpolar bench --suite all"""
 SUITES = {
     "codec": codec.cases,
     "lengths": codec.lengths,
+    "precoded": codec.precoded,
     "growth": codec.growth,
     "flowgraph": flowgraphs.stream,
     "sim": flowgraphs.simulation,

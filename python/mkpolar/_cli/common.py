@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, Optional
 
-from .._code import CRC_NAMES, DESIGNS, Code, crc_text, kernels_text
+from .._code import CRC_NAMES, DESIGNS, Code, constraints_text, crc_text, kernels_text
 from .._decoder import ARITHMETICS
 from .._simulation import CHANNELS
 
@@ -24,6 +24,10 @@ CODE_SETTINGS = (
     "estimator",
     "design_frames",
     "design_seed",
+    "design_list_size",
+    "exact_length",
+    "constraints",
+    "convolution",
 )
 DECODER_SETTINGS = ("list_size", "adaptive", "arithmetic", "isa", "approximate_t5")
 
@@ -66,6 +70,14 @@ def _kernels(text: str) -> list[Any]:
     ]
 
 
+def _constraints(text: str) -> dict[int, list[int]]:
+    pairs = [item.split("=") for item in text.split(",")]
+    constraints = {int(position): list(map(int, sources.split("+"))) for position, sources in pairs}
+    if len(constraints) < len(pairs):
+        raise ValueError
+    return constraints
+
+
 def _crc(text: str) -> Any:
     if "," in text:
         return tuple(int(part, 0) for part in text.split(","))
@@ -87,6 +99,9 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
     )
     group.add_argument("--design", choices=DESIGNS, help="default: auto")
     group.add_argument("--design-ebn0", type=DECIBELS, metavar="DB", help="default: chosen")
+    group.add_argument(
+        "--design-list-size", type=int, metavar="L", help="precoded design; default: 32"
+    )
     group.add_argument("--psi", type=int, help="hybrid design: kernels that go by reliability")
     group.add_argument("--crc", type=CRC, help=", ".join(CRC_NAMES) + " or WIDTH,POLYNOMIAL,START")
     group.add_argument(
@@ -96,6 +111,21 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
         type=parsed_by(
             lambda text: [int(index) for index in text.split(",")], "indices such as 3,6,10,11"
         ),
+    )
+    group.add_argument(
+        "--constraints",
+        metavar="I=J+K,...",
+        help="beside --info-set: frozen inputs that are parities of earlier ones",
+        type=parsed_by(_constraints, "one sum for each input, such as 9=3+6,12=6"),
+    )
+    group.add_argument(
+        "--convolution",
+        metavar="OCTAL",
+        help="a PAC code's polynomial, such as 133",
+        type=parsed_by(lambda text: int(text, 8), "octal digits, such as 133"),
+    )
+    group.add_argument(
+        "--exact-length", action="store_const", const=True, help="use no rate matching"
     )
     group.add_argument(
         "--rate-matching",
@@ -121,7 +151,11 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
     )
     group.add_argument("--design-frames", type=POSITIVE, metavar="N", help="for monte-carlo")
     group.add_argument("--design-seed", type=SEED, metavar="N", help="for monte-carlo")
-    group.add_argument("--code", metavar="FILE", help="a code file, in place of all these")
+    group.add_argument(
+        "--code",
+        metavar="FILE",
+        help="a code file or a name such as tuned:128,64, in place of all these",
+    )
 
 
 def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
@@ -179,6 +213,7 @@ def design_text(code: Code) -> str:
     return (
         code.design
         + ("" if code.psi is None else f", psi {code.psi},")
+        + ("" if code.design_list_size is None else f" for a list of {code.design_list_size}")
         + f" at {code.design_ebn0:g} dB"
         + (" by Monte Carlo" if code.estimator == "monte-carlo" else "")
     )
@@ -192,7 +227,7 @@ def code_facts(code: Code) -> dict[str, str]:
         "kernels": kernels_text(code)
         + (f", {removed} from {length}" if removed else "")
         + (", bit-reversed" if code.bit_reversed else ""),
-        "design": design_text(code),
+        "design": design_text(code) + (f", {constraints_text(code)}" if code.constraints else ""),
         "CRC": crc_text(code),
     }
 

@@ -4,14 +4,19 @@ import argparse
 import textwrap
 
 from .. import _plots
-from .._code import Code
+from .._code import Code, constraints_text
+from .._decoder import Decoder
 from .._text import check_writable
-from . import common
+from . import common, rating
 
 EXAMPLES = """
+mkpolar design -n 144 -k 72 --design precoded --design-list-size 8 --show-sets
 mkpolar design -n 144 -k 72 --design hybrid --psi 3 --design-ebn0 6 -o code.json
 mkpolar design --kernels 2,2,3 -k 4 --design distance --tanner graph.png --plot means.png
 mkpolar design --kernels 3,2,2,2,2 -k 24 --to-aff3ct n48.cde n48.pc"""
+
+SHORT_SET = 64
+LONGEST_LIST = 128
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--ebn0",
         type=common.DECIBELS,
         metavar="DB",
-        help="where to estimate the SC error rate; default: the design's",
+        help="where to find the error rates; default: the design's for SC, and for the list "
+        "near a rate of 1e-3",
+    )
+    parser.add_argument(
+        "--list-size", type=int, metavar="L", help="for the error rate; default: the design's, or 8"
+    )
+    parser.add_argument(
+        "--show-sets", action="store_true", help="print long information sets and constraints too"
     )
     parser.add_argument("--plot", metavar="IMAGE", help="draw reliabilities and chosen positions")
     parser.add_argument("--tanner", metavar="IMAGE", help="draw the Tanner graph, up to length 64")
@@ -51,6 +63,24 @@ def _code(arguments: argparse.Namespace) -> Code:
     )
 
 
+def _sets(code: Code, long_too: bool) -> dict[str, str]:
+    def lines(texts: list[str]) -> str:
+        return ("\n" + 18 * " ").join(line for text in texts for line in textwrap.wrap(text, 80))
+
+    rows, constraints = code.info_set, code.constraints
+    advice = "; --show-sets prints them"
+    facts = {"information set": f"{len(rows)} inputs{advice}"}
+    if long_too or len(rows) <= SHORT_SET:
+        facts["information set"] = lines([" ".join(map(str, rows))])
+    if constraints:
+        facts["constraints"] = constraints_text(code) + advice
+    if constraints and (long_too or sum(map(len, constraints.values())) <= SHORT_SET):
+        facts["constraints"] = lines(
+            [f"{row} = {' + '.join(map(str, sources))}" for row, sources in constraints.items()]
+        )
+    return facts
+
+
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         check_writable(arguments.output)
@@ -65,6 +95,10 @@ def run(arguments: argparse.Namespace) -> int:
     for path, _ in drawings:
         _plots.check_path(path)
     code = _code(arguments)
+    list_size = arguments.list_size
+    if list_size is None:
+        list_size = min(code.design_list_size or 8, LONGEST_LIST)
+    Decoder(code, list_size)  # so that its errors come before any file is touched
     figures = [(draw(code), path) for path, draw in drawings]
     if arguments.to_aff3ct:
         code.save_aff3ct(*arguments.to_aff3ct)
@@ -79,9 +113,8 @@ def run(arguments: argparse.Namespace) -> int:
             **common.code_facts(code),
             "minimum distance": f"{code.min_distance} ({certainty})",
             "SC error rate": f"{code.estimate_sc_bler(ebn0):.2e} estimated at Eb/N0 = {ebn0:g} dB",
-            "information set": ("\n" + 18 * " ").join(
-                textwrap.wrap(" ".join(map(str, code.info_set)), 80)
-            ),
+            **rating.list_facts(code, list_size, arguments.ebn0),
+            **_sets(code, arguments.show_sets),
         }
     )
     return 0

@@ -35,6 +35,7 @@ def _label(path: str, cells: dict[str, str], several: bool) -> str:
         return name
     parts = [
         f"({cells['n']},{cells['k']})",
+        "precoded" * (cells.get("constraint_count", "") not in ("", "0")),
         "SC" if cells["list_size"] == "1" else f"L = {cells['list_size']}",
         *(cells.get(key, "") for key in ("crc", "channel", "arithmetic")),
     ]

@@ -105,7 +105,7 @@ class _Record:
                         f"not {self._description[name]}; {advice}"
                     )
             if (
-                set(row.cells) != set(_results.COLUMNS)
+                set(row.cells) != {*_results.MEASURED, *self._description}
                 or row.rates.level in self.rows
                 or by_ebn0 != (row.rates.ebn0 is not None)
             ):

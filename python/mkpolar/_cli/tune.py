@@ -1,22 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Search for the code with the lowest error rate at your list size and Eb/N0.
 
-It tries kernels, their order, psi, design Eb/N0, rate matching and any CRCs
-that you allow, then measures the winner again on fresh noise. Ctrl-C ends the
-search early and keeps the best code so far.
+It tries kernels, their order, information sets, constraints, rate matching and
+any CRCs that you allow, then measures the winner again on fresh noise. Ctrl-C
+ends the search early and keeps the best code so far; --resume carries on.
 """
 import argparse
+import os
 import signal
 import sys
-from typing import Any
+from typing import Any, Optional
 
-from .._code import CRC_NAMES
+from .._code import CRC_NAMES, Code
 from .._simulation import ErrorRates, tune
 from .._text import check_writable
 from . import common
 
 EXAMPLES = """
 mkpolar tune -n 144 -k 72 --list-size 8 --ebn0 3 --seconds 5 -o code.json
+mkpolar tune -n 144 -k 72 --list-size 8 --ebn0 3 --seconds 5 -o code.json --resume
 mkpolar tune -n 200 -k 100 --ebn0 2.5 --crc none --crc CRC6 --crc CRC8 --seconds 5"""
 
 FEW_ERRORS = 30
@@ -49,12 +51,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--exact-length", action="store_true", help="try no punctured or shortened codes"
     )
+    parser.add_argument(
+        "--plain", action="store_true", help="try no constraints, as for AFF3CT's files"
+    )
+    parser.add_argument(
+        "--resume",
+        nargs="?",
+        const=True,
+        metavar="FILE",
+        help="improve on the code in this file; default: the one that -o names, if it exists",
+    )
     common.add_simulation_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="write the winner as a code file")
 
 
-def _crcs(arguments: argparse.Namespace) -> list[Any]:
-    crcs = arguments.crc or [None]
+def _earlier_code(arguments: argparse.Namespace) -> Optional[Code]:
+    if arguments.resume is not True:
+        return None if arguments.resume is None else Code.load(arguments.resume)
+    if arguments.output is None:
+        raise ValueError("--resume needs a file; name it there, or with -o")
+    return Code.load(arguments.output) if os.path.isfile(arguments.output) else None
+
+
+def _crcs(arguments: argparse.Namespace, earlier: Optional[Code]) -> list[Any]:
+    crcs = arguments.crc or [earlier and earlier.crc]
     if "any" not in crcs:
         return crcs
     fitting = [name for name in CRC_NAMES if int(name.strip("CR")) <= arguments.n - arguments.k]
@@ -64,6 +84,7 @@ def _crcs(arguments: argparse.Namespace) -> list[Any]:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         check_writable(arguments.output)
+    earlier = _earlier_code(arguments)
     interruptions = []
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda number, _: interruptions.append(number))
@@ -77,7 +98,9 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.n,
             arguments.k,
             arguments.ebn0,
-            crcs=_crcs(arguments),
+            crcs=_crcs(arguments, earlier),
+            precoded=not arguments.plain,
+            resume=earlier,
             progress=progress,
             **common.given(
                 arguments, ("seconds", "exact_length", "channel", "seed", "threads", "list_size")

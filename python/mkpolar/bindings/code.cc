@@ -18,12 +18,25 @@ std::vector<mkp_kernel> to_kernels(const kernel_list &given) {
     return kernels;
 }
 
+// Each constraint's position and its sources.
+using constraint_list = std::vector<std::pair<int, std::vector<int>>>;
+
+std::vector<mkp_constraint> to_constraints(const constraint_list &given) {
+    std::vector<mkp_constraint> constraints;
+    constraints.reserve(given.size() + 1); // an empty list must not look like none
+    for (const auto &[position, sources] : given)
+        constraints.push_back({position, static_cast<int>(sources.size()), sources.data()});
+    return constraints;
+}
+
 code::sptr make_code(const py::dict &given) {
     const auto matrices = given["kernels"].cast<kernel_list>();
     const auto kernels = to_kernels(matrices);
     auto info_set = given["info_set"].cast<std::optional<std::vector<int>>>();
     const auto design_ebn0 = given["design_ebn0"].cast<std::optional<double>>();
     const auto psi = given["psi"].cast<std::optional<int>>();
+    const auto listed = given["constraints"].cast<std::optional<constraint_list>>();
+    const auto constraints = listed ? to_constraints(*listed) : std::vector<mkp_constraint>();
     mkp_code_settings settings{};
     settings.size = sizeof settings;
     settings.n = given["n"].cast<int>();
@@ -47,6 +60,11 @@ code::sptr make_code(const py::dict &given) {
     settings.estimator = static_cast<mkp_estimator>(given["estimator"].cast<int>());
     settings.design_frames = given["design_frames"].cast<int>();
     settings.design_seed = given["design_seed"].cast<uint64_t>();
+    settings.design_list_size = given["design_list_size"].cast<int>();
+    settings.exact_length = given["exact_length"].cast<bool>();
+    settings.constraints = listed ? constraints.data() : nullptr;
+    settings.constraint_count = static_cast<int>(constraints.size());
+    settings.convolution = given["convolution"].cast<uint64_t>();
     const py::gil_scoped_release released;
     return code::make(settings);
 }
@@ -112,6 +130,11 @@ py::dict describe(const mkp_code *code) {
             kernel->size,
             std::vector(kernel->matrix,
                         kernel->matrix + static_cast<ptrdiff_t>(kernel->size) * kernel->size));
+    constraint_list constraints;
+    for (const mkp_constraint *own = settings.constraints;
+         own < settings.constraints + settings.constraint_count; ++own)
+        constraints.emplace_back(own->position,
+                                 std::vector(own->sources, own->sources + own->count));
     return py::dict(
         "n"_a = settings.n, "k"_a = settings.k, "kernels"_a = kernels, "search_order"_a = false,
         "bit_reversed"_a = settings.bit_reversed,
@@ -121,7 +144,9 @@ py::dict describe(const mkp_code *code) {
         "design"_a = static_cast<int>(settings.design), "design_ebn0"_a = settings.design_ebn0,
         "psi"_a = settings.has_psi ? std::optional(settings.psi) : std::nullopt,
         "estimator"_a = static_cast<int>(settings.estimator),
-        "design_frames"_a = settings.design_frames, "design_seed"_a = settings.design_seed);
+        "design_frames"_a = settings.design_frames, "design_seed"_a = settings.design_seed,
+        "design_list_size"_a = settings.design_list_size, "exact_length"_a = false,
+        "constraints"_a = constraints, "convolution"_a = 0);
 }
 
 void bind_code(py::module_ &module) {

@@ -102,6 +102,8 @@ void bind_decoder(py::module_ &module) {
     py::class_<shared_decoder>(module, "Decoder")
         .def(py::init<const code::sptr &, const decoder_options &>())
         .def("isa", [](const shared_decoder &self) { return mkp_decoder_isa(self.handle.get()); })
+        .def("warning",
+             [](const shared_decoder &self) { return mkp_decoder_warning(self.handle.get()); })
         .def("decode", &decode<float, mkp_decode>)
         .def("decode", &decode<int16_t, mkp_decode_int16>)
         .def("decode", &decode<int8_t, mkp_decode_int8>);

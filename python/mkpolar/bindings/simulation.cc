@@ -100,6 +100,9 @@ py::tuple tune(const decoder_options &options, const py::dict &given) {
     settings.ebn0 = given["ebn0"].cast<double>();
     settings.seconds = given["seconds"].cast<double>();
     settings.seed = given["seed"].cast<uint64_t>();
+    settings.precoded = given["precoded"].cast<bool>();
+    const auto resume = given["resume"].cast<std::optional<code::sptr>>();
+    settings.resume = resume ? (*resume)->get() : nullptr;
     settings.progress = report_search;
     settings.user = &calls;
     mkp_code *winner = nullptr;

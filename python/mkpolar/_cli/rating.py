@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A quick measurement of a code under list decoding, beside the finite-length limit."""
+import math
+from typing import Optional
+
+from .._code import Code
+from .._simulation import ErrorRates, finite_length_limit, simulate
+
+TARGET = 1e-3
+ERRORS = 100
+FEW_ERRORS = 10
+WORK = 2e9  # bits times paths a point, which is about a second
+MOST_SECONDS = 3
+
+
+def limit_ebn0(n: int, k: int, bler: float) -> float:
+    """Where the normal approximation reaches that block error rate."""
+    low, high = -20.0, 30.0
+    while high - low > 1e-3:
+        middle = (low + high) / 2
+        low, high = (middle, high) if finite_length_limit(n, k, middle) > bler else (low, middle)
+    return high
+
+
+def _measure(code: Code, list_size: int, ebn0: float) -> ErrorRates:
+    frames = math.ceil(WORK / (code.n + 64) / max(list_size, 8))
+    return simulate(
+        code, ebn0, errors=ERRORS, frames=frames, seconds=MOST_SECONDS, list_size=list_size
+    )
+
+
+def _measure_near_target(code: Code, list_size: int) -> ErrorRates:
+    """Climbs from the limit, in steps that would reach the target if the curve were as steep."""
+    goal = limit_ebn0(code.n, code.k, TARGET)
+    rates = _measure(code, list_size, round(max(goal, -2), 1))
+    while rates.bler > 1.5 * TARGET and rates.block_errors >= ERRORS and rates.level < 30:
+        step = max(0.1, goal - limit_ebn0(code.n, code.k, min(rates.bler, 0.5)))
+        further = _measure(code, list_size, round(rates.level + min(step, 2), 1))
+        if further.block_errors < FEW_ERRORS:
+            break
+        rates = further
+    return rates
+
+
+def list_facts(code: Code, list_size: int, ebn0: Optional[float]) -> dict[str, str]:
+    rates = (
+        _measure_near_target(code, list_size) if ebn0 is None else _measure(code, list_size, ebn0)
+    )
+    measured = f"{rates.bler:.2e}" if rates.block_errors else f"below {rates.bler_interval[1]:.1e}"
+    limit = f"{finite_length_limit(code.n, code.k, rates.level):.2e} there"
+    if rates.block_errors >= FEW_ERRORS and rates.bler < 0.5:
+        gap = rates.level - limit_ebn0(code.n, code.k, rates.bler)
+        limit += f", a gap of {gap:.2f} dB"
+    return {
+        "list error rate": f"{measured} at Eb/N0 = {rates.level:g} dB, L = {list_size}: "
+        f"{rates.block_errors} errors in {rates.frames} frames",
+        "limit": limit + " (normal approximation)",
+    }
