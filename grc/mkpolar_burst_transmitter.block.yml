@@ -5,16 +5,30 @@ category: '[Multi-Kernel Polar]'
 flags: [python]
 
 parameters:
+-   id: mode
+    label: Mode
+    dtype: string
+    default: custom
+    options: [custom, bpsk-1/4, bpsk-1/2, qpsk-1/2, qpsk-3/4, 16qam-1/2, 16qam-3/4, 64qam-2/3]
+    option_labels: [Own code, BPSK 1/4, BPSK 1/2, QPSK 1/2, QPSK 3/4, 16QAM 1/2, 16QAM 3/4, 64QAM 2/3]
 -   id: code
     label: Code
     dtype: raw
     default: code
+    hide: ${ 'none' if mode == 'custom' else 'part' }
 -   id: modulation
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk]
-    option_labels: [BPSK, QPSK]
+    options: [bpsk, qpsk, 16qam, 64qam]
+    option_labels: [BPSK, QPSK, 16QAM, 64QAM]
+    hide: ${ 'none' if mode == 'custom' else 'all' }
+-   id: version
+    label: Burst Version
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    hide: ${ 'none' if mode == 'custom' else 'all' }
 -   id: samples_per_symbol
     label: Samples/Symbol
     dtype: int
@@ -42,25 +56,28 @@ outputs:
     optional: true
 
 asserts:
-- ${ isinstance(code, mkpolar.Code) }
+- ${ mode != 'custom' or isinstance(code, mkpolar.Code) }
 - ${ 2 <= samples_per_symbol <= 64 }
 - ${ 0 < amplitude <= 1 }
-- ${ modulation in ('bpsk', 'qpsk') }
+- ${ mode != 'custom' or modulation in ('bpsk', 'qpsk') or version == 2 }
 
 templates:
     imports: from gnuradio import mkpolar
-    make: mkpolar.burst_transmitter(${code}, ${modulation}, ${samples_per_symbol}, ${amplitude}, ${length_tag})
+    make: |-
+        mkpolar.burst_transmitter(samples_per_symbol=${samples_per_symbol}, amplitude=${amplitude}, length_tag=${length_tag}, **(dict(code=${code}, modulation=${modulation}, version=${version}) if ${mode} == 'custom' else dict(mode=${mode})))
 
 documentation: |-
     Sends each PDU of 0 to 65535 bytes as one burst: preamble, header, coded payload with pilots, pulse shaping, and silence at both ends. Between bursts it gives no samples. Untested with real USRPs.
 
-    Code: the id of an MK Polar Code or Code File block.
+    Mode: modulation and code rate, which the receiver finds by itself. QPSK 1/2 is a good start. A PDU's "mode" overrides it, except in version 1.
+    Code: for Own code, the id of an MK Polar Code or Code File block; with a mode, None.
+    Burst Version: for Own code. Version 2 spreads the packet in time, which fading and pulses need, and has 16QAM and 64QAM.
     Samples/Symbol: the signal is 1.35 symbol rates wide.
-    Amplitude: RMS. Peaks are up to 1.6 times this, so a USRP clips above 0.6.
+    Amplitude: RMS. Peaks are up to 1.7 times this, so a USRP clips above 0.58.
     Length Tag: on each burst's first sample. Give the USRP Sink the same name as its TSB tag name. The PDU's metadata, such as tx_time, become tags there too.
 
     in: PDUs of bytes. While 1 MB is queued, the block that sends them is made to wait.
-    rejected: PDUs that are too long, not bytes, or forced past a 32 MB queue, with the reason under "error".
+    rejected: PDUs that are too long, not bytes, in an unknown mode, or forced past a 32 MB queue, with the reason under "error".
 
     A Function Probe can read sent and rejected.
 

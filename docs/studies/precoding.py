@@ -25,7 +25,7 @@ UPLINK_5G = {216: 3.18, 432: 2.65, 864: 2.35}
 
 
 def bler(code: Code, ebn0: float, errors: int, list_size: int = 32) -> float:
-    return simulate(code, ebn0, errors=errors, list_size=list_size, seed=SEED).bler
+    return float(simulate(code, ebn0, errors=errors, list_size=list_size, seed=SEED).bler)
 
 
 def needed_ebn0(code: Code, guess: float, errors: int, list_size: int = 32) -> float:
@@ -74,7 +74,9 @@ def tuned() -> None:
         ("5G uplink, rate 0.48, list of 8", UPLINK_5G, "C2^"),
     ):
         axes.semilogx(list(column), list(column.values()), style, label=name, markersize=8)
-    axes.set_xticks(list(columns["tuned"]), [str(n) * (n != 200) for n in columns["tuned"]])
+    axes.set_xticks(
+        list(columns["tuned"]), [str(n) * (n not in (144, 200)) for n in columns["tuned"]]
+    )
     axes.minorticks_off()
     axes.set(xlabel="n", ylabel="Eb/N0 (dB) for a block error rate of 1e-3")
     axes.set_title("Rate 1/2, a list of 32")

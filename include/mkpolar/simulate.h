@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Monte-Carlo error rates, with random payloads and BPSK.
+// Monte-Carlo error rates, with random payloads.
 #ifndef MKPOLAR_SIMULATE_H
 #define MKPOLAR_SIMULATE_H
 
@@ -7,7 +7,7 @@
 
 typedef enum mkp_channel {
     MKP_CHANNEL_AWGN = 0,
-    MKP_CHANNEL_RAYLEIGH = 1, // a new gain for every bit, known to the receiver
+    MKP_CHANNEL_RAYLEIGH = 1, // a new gain for every symbol, known to the receiver
     MKP_CHANNEL_ERASURE = 2,
     MKP_CHANNEL_BINARY_SYMMETRIC = 3,
 } mkp_channel;
@@ -43,6 +43,9 @@ typedef struct mkp_sim_settings {
     // Called on the caller's thread about ten times a second; false ends the run early.
     bool (*progress)(void *user, const mkp_counts *counts);
     void *user;
+
+    // 0 or 1 is BPSK. 2, 4 and 6 are QPSK, 16QAM and 64QAM, mapped and interleaved as in a burst.
+    int bits_per_symbol;
 } mkp_sim_settings;
 
 // Adds to `counts`, which holds zeros or the result of an earlier run to resume.

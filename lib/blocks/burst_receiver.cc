@@ -2,7 +2,7 @@
 #include <gnuradio/mkpolar/burst.h>
 
 #include "handles.h"
-#include "modem/receiver.h"
+#include "modem/receive/receiver.h"
 #include "packet_ports.h"
 
 #include <gnuradio/io_signature.h>
@@ -11,6 +11,52 @@ namespace gr::mkpolar {
 namespace {
 
 constexpr int buffer_samples = 1 << 17;
+
+std::string interference_text(unsigned kinds) {
+    std::string text;
+    for (const auto &[kind, name] :
+         {std::pair{TONES, "tone"}, {PULSES, "pulses"}, {IMPULSES, "impulses"}})
+        if (kinds & kind)
+            text += (text.empty() ? "" : ", ") + std::string(name);
+    return text.empty() ? "none" : text;
+}
+
+const char *cause_of(const reception &burst) {
+    if (burst.conditions.cause)
+        return burst.conditions.cause;
+    return burst.packet.status == PACKET_OTHER_CODE  ? "another code"
+           : burst.packet.status == PACKET_NO_MEMORY ? "no memory"
+                                                     : "another format";
+}
+
+pmt::pmt_t metadata_of(const reception &burst) {
+    pmt::pmt_t metadata = pmt::make_dict();
+    const auto add = [&](const char *key, const pmt::pmt_t &value) {
+        metadata = with_entry(metadata, key, value);
+    };
+    const packet_status status = burst.packet.status;
+    add("snr_db", pmt::from_double(burst.conditions.snr_db));
+    add("frequency_offset", pmt::from_double(burst.conditions.frequency_offset));
+    add("delay_spread", pmt::from_double(burst.conditions.delay_spread));
+    add("interference", pmt::intern(interference_text(burst.conditions.interference)));
+    add("mirrored", pmt::from_bool(burst.mirrored));
+    add("sample", pmt::from_long(burst.sample));
+    if (status != PACKET_OTHER_VERSION) {
+        add("version", pmt::from_long(burst.header.version));
+        add("mode",
+            pmt::intern(burst.header.mode ? mode_of(burst.header.mode)->name : own_code_mode));
+        add("modulation", pmt::intern(modulation_name(burst.header.bits_per_symbol)));
+    }
+    if (status == PACKET_OTHER_CODE)
+        add("fingerprint", pmt::from_long(burst.header.fingerprint));
+    if (status == PACKET_GOOD) {
+        add("code_bits", pmt::from_long(static_cast<long>(burst.packet.code_bits)));
+        add("corrected_bits", pmt::from_long(static_cast<long>(burst.packet.corrected_bits)));
+    } else {
+        add("cause", pmt::intern(cause_of(burst)));
+    }
+    return metadata;
+}
 
 class receiver_block final : public burst_receiver {
 public:
@@ -34,12 +80,12 @@ public:
     double frequency_offset() const override { return d_frequency_offset; }
 
     int work(int count, gr_vector_const_void_star &in, gr_vector_void_star & /*out*/) override {
-        receiver_write(d_receiver.get(), static_cast<const float *>(in[0]), count, {deliver, this});
+        receiver_write(d_receiver.get(), static_cast<const float *>(in[0]), count, own_listener());
         return count;
     }
 
     bool stop() override {
-        receiver_finish(d_receiver.get(), {deliver, this});
+        receiver_finish(d_receiver.get(), own_listener());
         set_output_multiple(buffer_samples / 2);
         return sync_block::stop();
     }
@@ -49,39 +95,35 @@ private:
         static_cast<receiver_block *>(self)->publish(*reception);
     }
 
+    listener own_listener() {
+        return {deliver, this, !pmt::is_null(message_subscribers(d_symbols_port))};
+    }
+
     // The details go to the log, not the metadata: PMT never frees a symbol.
     void warn_of_mismatch(const reception &burst) {
-        if (burst.packet.status == PACKET_OTHER_CODE && worth_logging(++d_mismatches))
+        const packet_status status = burst.packet.status;
+        if ((status != PACKET_OTHER_CODE && status != PACKET_OTHER_VERSION) ||
+            !worth_logging(++d_mismatches))
+            return;
+        if (status == PACKET_OTHER_VERSION)
+            d_logger->warn("a burst is in a format of a later release; upgrade mkpolar");
+        else if (d_receiver.has_source())
             d_logger->warn("code mismatch: the sender's fingerprint ends in {:04x}, and this "
                            "receiver's is {:08x}; use the same code at both ends",
-                           burst.fingerprint, mkp_code_fingerprint(d_receiver.source().get()));
-        if (burst.packet.status == PACKET_OTHER_VERSION && worth_logging(++d_mismatches))
-            d_logger->warn(
-                "a burst has format version {:d} with {:d} bits a symbol; upgrade mkpolar",
-                burst.version, burst.bits_per_symbol);
+                           burst.header.fingerprint,
+                           mkp_code_fingerprint(d_receiver.source().get()));
+        else
+            d_logger->warn("code mismatch: the sender has a code whose fingerprint ends in {:04x}; "
+                           "give this receiver that code, or send in a mode",
+                           burst.header.fingerprint);
     }
 
     void publish(const reception &burst) {
-        d_snr_db = burst.snr_db;
-        d_frequency_offset = burst.frequency_offset;
-        pmt::pmt_t metadata =
-            with_entry(pmt::make_dict(), "snr_db", pmt::from_double(burst.snr_db));
-        metadata =
-            with_entry(metadata, "frequency_offset", pmt::from_double(burst.frequency_offset));
-        metadata = with_entry(metadata, "sample", pmt::from_long(burst.sample));
-        if (burst.packet.status != PACKET_OTHER_VERSION)
-            metadata = with_entry(metadata, "modulation",
-                                  pmt::intern(burst.bits_per_symbol == 1 ? "bpsk" : "qpsk"));
-        if (burst.packet.status == PACKET_OTHER_CODE)
-            metadata = with_entry(metadata, "fingerprint", pmt::from_long(burst.fingerprint));
-        if (burst.packet.status == PACKET_GOOD) {
-            metadata = with_entry(metadata, "code_bits",
-                                  pmt::from_long(static_cast<long>(burst.packet.code_bits)));
-            metadata = with_entry(metadata, "corrected_bits",
-                                  pmt::from_long(static_cast<long>(burst.packet.corrected_bits)));
-        }
+        d_snr_db = burst.conditions.snr_db;
+        d_frequency_offset = burst.conditions.frequency_offset;
+        const pmt::pmt_t metadata = metadata_of(burst);
         warn_of_mismatch(burst);
-        if (burst.symbol_count && !pmt::is_null(message_subscribers(d_symbols_port))) {
+        if (burst.symbol_count) {
             const auto *symbols = reinterpret_cast<const gr_complex *>(burst.symbols);
             message_port_pub(d_symbols_port,
                              pmt::cons(metadata, pmt::init_c32vector(burst.symbol_count, symbols)));
@@ -89,7 +131,7 @@ private:
         d_outputs.publish(metadata, burst.packet, describe(burst.packet.status));
     }
 
-    const handle<receiver, receiver_create, receiver_destroy> d_receiver;
+    const handle<receiver, receiver_create, receiver_destroy, false> d_receiver;
     const pmt::pmt_t d_symbols_port = pmt::intern("symbols");
     packet_outputs d_outputs;
     uint64_t d_mismatches = 0;
@@ -101,7 +143,7 @@ private:
 
 burst_receiver::sptr burst_receiver::make(const code::sptr &code, const decoder_options &options,
                                           int samples_per_symbol) {
-    return std::make_shared<receiver_block>(warn_if_slow(code, options), options,
+    return std::make_shared<receiver_block>(code ? warn_if_slow(code, options) : code, options,
                                             samples_per_symbol);
 }
 

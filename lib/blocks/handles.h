@@ -29,14 +29,15 @@ inline const code &checked(const code::sptr &code) {
 }
 
 // A C object that is made from a code, and keeps that code alive.
-template <typename Object, auto create, auto destroy>
+template <typename Object, auto create, auto destroy, bool needs_code = true>
 class handle {
 public:
     template <typename... Settings>
     explicit handle(code::sptr code, Settings... settings) : d_code(std::move(code)) {
         Object *object = nullptr;
         try {
-            call(create, checked(d_code).get(), settings..., &object);
+            call(create, needs_code || d_code ? checked(d_code).get() : nullptr, settings...,
+                 &object);
         } catch (...) {
             destroy(object);
             throw;
@@ -46,6 +47,7 @@ public:
 
     Object *get() const { return d_object.get(); }
     const mkpolar::code &source() const { return *d_code; }
+    bool has_source() const { return d_code != nullptr; }
 
 private:
     code::sptr d_code;

@@ -28,10 +28,9 @@ pmt::pmt_t with_entry(const pmt::pmt_t &metadata, const char *key, const pmt::pm
     return pmt::dict_add(metadata, pmt::intern(key), value);
 }
 
-std::string payload_fault(const pmt::pmt_t &data, const mkp_code *code) {
+std::string payload_fault(const pmt::pmt_t &data, size_t most) {
     if (!pmt::is_u8vector(data))
         return "the message is not a PDU of bytes; send a pair of a dictionary and a u8vector";
-    const size_t most = packet_max_length(code);
     if (pmt::length(data) > most)
         return "the PDU has " + std::to_string(pmt::length(data)) + " bytes; send at most " +
                std::to_string(most);
@@ -50,6 +49,8 @@ std::string describe(packet_status status) {
         return "code mismatch";
     case PACKET_OTHER_VERSION:
         return "unknown burst format";
+    case PACKET_NO_MEMORY:
+        return "out of memory";
     default:
         return "";
     }

@@ -2,7 +2,7 @@
 // What the packet blocks share: reading any message safely, and their two kinds of output.
 #pragma once
 
-#include "modem/packet.h"
+#include "modem/format/packet.h"
 
 #include <gnuradio/block.h>
 
@@ -10,6 +10,9 @@
 #include <string>
 
 namespace gr::mkpolar {
+
+// The "mode" of a burst in a user's own code.
+constexpr const char *own_code_mode = "custom";
 
 // A message's two halves. What is not a PDU becomes all data, and what is not a dictionary an
 // empty one, so no message can make PMT throw.
@@ -22,8 +25,8 @@ struct pdu_parts {
 
 pmt::pmt_t with_entry(const pmt::pmt_t &metadata, const char *key, const pmt::pmt_t &value);
 
-// Why these bytes cannot be a packet of this code; empty if they can.
-std::string payload_fault(const pmt::pmt_t &data, const mkp_code *code);
+// Why these bytes cannot be a packet of at most that length; empty if they can.
+std::string payload_fault(const pmt::pmt_t &data, size_t most);
 
 std::string describe(packet_status status);
 

@@ -23,7 +23,7 @@ public:
 private:
     void encode(const pdu_parts &pdu) {
         const mkp_code *code = d_encoder.source().get();
-        const std::string fault = payload_fault(pdu.data, code);
+        const std::string fault = payload_fault(pdu.data, packet_max_length(code));
         if (!fault.empty()) {
             d_rejections.reject(pdu, fault);
             return;

@@ -18,8 +18,8 @@ add_library(mkpolar-objects OBJECT
     design/precoded/hazards.c design/precoded/precoded.c design/precoded/precoder.c
     design/precoded/profile.c design/precoded/rivals.c design/precoded/roles.c
     random/random.c
-    sim/candidates.c sim/judge.c sim/machine.c sim/precoded_candidates.c sim/simulate.c
-    sim/theory.c sim/trial.c sim/tune.c
+    sim/candidates.c sim/judge.c sim/machine.c sim/precoded_candidates.c sim/qam.c
+    sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
     simd/isa.c
     support/stable_math.c)
 add_variants(mkpolar-objects decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)

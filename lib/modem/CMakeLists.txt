@@ -1,12 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(Volk REQUIRED)
 
-# Private to the blocks.
+# The format's codes stand once, in the manual.
+set(table ${PROJECT_SOURCE_DIR}/docs/burst-codes.csv)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${table})
+file(READ ${table} rows)
+string(REGEX REPLACE "^use,[a-z,]+\r?\n" "" rows "${rows}")
+string(REGEX REPLACE "([^,\r\n]+),([0-9]+,[0-9]+),([0-9]+),([0-9a-f]+),([0-9a-f]+)"
+       "{\"\\1\", \\2, \"\\3\", \"\\4\", \"\\5\"}," rows "${rows}")
+file(CONFIGURE OUTPUT burst_codes.h CONTENT "${rows}")
+
+# Private to the blocks. The receiver's files stand in the order in which a sample meets them.
 add_library(mkpolar-modem STATIC
-    acquisition.c burst.c demodulator.c detector.c packet.c pulse.c receiver.c tracker.c
-    transmitter.c)
-target_include_directories(mkpolar-modem PUBLIC ${PROJECT_SOURCE_DIR}/lib)
+    dsp/fft.c dsp/matched_filter.c dsp/signal.c
+    format/burst.c format/codebook.c format/codes.c format/framing.c format/header.c
+    format/packet.c format/pulse.c
+    send/transmitter.c
+    receive/receiver.c
+    receive/front_end.c receive/tones.c receive/detector.c receive/acquisition.c
+    receive/demodulator.c receive/sampler.c receive/echoes.c receive/equaliser.c receive/gain.c
+    receive/symbols.c receive/noise.c receive/refinement.c
+    receive/header_reader.c receive/payload_reader.c receive/diagnosis.c)
+target_include_directories(mkpolar-modem
+    PUBLIC ${PROJECT_SOURCE_DIR}/lib PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # The receiver keeps every value finite, so complex products need no checks for infinity.
-target_compile_options(mkpolar-modem PRIVATE
-    -fno-math-errno $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_compile_options(mkpolar-modem PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd
+    $<$<C_COMPILER_ID:GNU>:-fcx-limited-range -ffp-contract=fast>)
 target_link_libraries(mkpolar-modem PUBLIC mkpolar Volk::volk m PRIVATE mkpolar-support)

@@ -6,7 +6,7 @@ add_library(mkpolar-python MODULE
     bindings/blocks.cc bindings/code.cc bindings/decoder.cc bindings/simulation.cc)
 target_include_directories(mkpolar-python SYSTEM PRIVATE ${PYTHON_HEADERS} ${PYBIND11_HEADERS})
 target_include_directories(mkpolar-python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(mkpolar-python PRIVATE gnuradio-mkpolar)
+target_link_libraries(mkpolar-python PRIVATE gnuradio-mkpolar mkpolar-modem)
 target_compile_options(mkpolar-python PRIVATE $<$<CONFIG:Release>:-O1>) # glue; it builds sooner
 export_only(mkpolar-python "PyInit_*")
 # The install step swaps this path for a relative one, and the padding leaves it room.

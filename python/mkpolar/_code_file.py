@@ -101,7 +101,7 @@ def _parse(text: str) -> dict[str, Any]:
     if version not in (PLAIN_VERSION, VERSION):
         newer = isinstance(version, (int, float)) and version > VERSION
         raise ValueError(
-            f"its version is {version!r}, and this mkpolar reads versions {PLAIN_VERSION} to {VERSION}"
+            f"its version is {version!r}, and this mkpolar reads versions up to {VERSION}"
             + ("; upgrade mkpolar to read the newer version" if newer else "")
         )
     return fields

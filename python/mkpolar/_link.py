@@ -14,9 +14,13 @@ from typing import Any, Optional
 import pmt
 from gnuradio import blocks, channels, digital, gr
 
+from . import _channels
+
+MODES = ("bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4", "16qam-1/2", "16qam-3/4", "64qam-2/3")
 AMPLITUDE = 0.5
 LENGTH_TAG = "packet_len"
 PACKETS_AHEAD = 64
+TOTALLED = ("snr_db", "frequency_offset", "delay_spread", "code_bits", "corrected_bits")
 
 
 @dataclass(frozen=True)
@@ -29,20 +33,24 @@ class Impairments:
     level: float = 0  # dB, on signal and noise alike
     gap: int = 0  # symbols between bursts
     seed: int = 0
+    kinds: tuple[str, ...] = ()  # of _channels.KINDS
 
 
 def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[Any]:
     noise = AMPLITUDE * math.sqrt(samples_per_symbol / 10 ** (impairments.esn0 / 10))
     rotation = complex(math.cos(impairments.phase), math.sin(impairments.phase))
+    kinds, seed = impairments.kinds, impairments.seed
     chain = [
+        *_channels.fading_blocks(kinds, samples_per_symbol, seed),
         channels.channel_model(
             noise,
             impairments.frequency_offset / samples_per_symbol,
             1 + 1e-6 * impairments.clock_offset,
-            [rotation],
-            impairments.seed + 1,
-        )
-    ]  # its seed 0 means the clock
+            [rotation * tap for tap in _channels.echo_taps(kinds, samples_per_symbol, seed)],
+            seed + 1,  # its 0 means the clock
+        ),
+        *_channels.interference_blocks(kinds, samples_per_symbol, AMPLITUDE, seed),
+    ]
     if impairments.gap:
         chain.insert(
             0,
@@ -89,6 +97,8 @@ class Inbox(gr.basic_block):  # type: ignore[misc]
         self.set_msg_handler(self._port, self.on_message)
         self.totals: Counter[str] = Counter()
         self.faults: Counter[str] = Counter()
+        self.modes: Counter[str] = Counter()
+        self.seen: Counter[str] = Counter()  # interference and mirroring
 
     def on_message(self, message: Any) -> None:
         self._messages.put(message)
@@ -106,20 +116,16 @@ class Inbox(gr.basic_block):  # type: ignore[misc]
         while not self._messages.empty():
             message = self._messages.get()
             metadata = pmt.to_python(pmt.car(message))
+            self.seen.update({*metadata["interference"].split(", ")} - {"none"})
+            self.seen.update(["mirrored spectrum"] * metadata["mirrored"])
             if "error" in metadata:
-                ending = metadata.get("fingerprint")
-                detail = (
-                    "" if ending is None else f" (the sender's fingerprint ends in {ending:04x})"
-                )
-                self.faults[metadata["error"] + detail] += 1
+                detail = f"likeliest cause: {metadata['cause']}"
+                if "fingerprint" in metadata:
+                    detail = f"the sender's fingerprint ends in {metadata['fingerprint']:04x}"
+                self.faults[f"{metadata['error']} ({detail})"] += 1
                 continue
-            self.totals.update(
-                {
-                    key: metadata[key]
-                    for key in ("snr_db", "frequency_offset", "code_bits", "corrected_bits")
-                },
-                packets=1,
-            )
+            self.modes[metadata["mode"]] += 1
+            self.totals.update({key: metadata[key] for key in TOTALLED}, packets=1)
             yield bytes(pmt.u8vector_elements(pmt.cdr(message)))
 
 

@@ -14,7 +14,7 @@ from ._simulation import ErrorRates
 from ._text import Path, blame, read_text
 
 PLAIN_VERSION = 1
-VERSION = 2  # adds PRECODING
+VERSION = 2  # adds PRECODING and modulation
 LONGEST_CELL = 32767  # that spreadsheets keep
 MEASURED = (
     "ebn0_db",
@@ -53,9 +53,17 @@ DESCRIBING = (
     "version",
 )
 PRECODING = ("design_list_size", "constraint_count", "constraints")
-COLUMNS = MEASURED + DESCRIBING + PRECODING
+COLUMNS = MEASURED + DESCRIBING + PRECODING + ("modulation",)
 # Points that agree in these belong to one curve, and with the seed to one run.
-IDENTIFYING = ("fingerprint", "channel", "list_size", "adaptive", "arithmetic", "approximate_t5")
+IDENTIFYING = (
+    "fingerprint",
+    "channel",
+    "list_size",
+    "adaptive",
+    "arithmetic",
+    "approximate_t5",
+    "modulation",
+)
 
 
 @dataclass(frozen=True)
@@ -77,12 +85,14 @@ def _mask(positions: Any) -> str:
 
 
 def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
-    """The DESCRIBING cells, and for a code with constraints the PRECODING ones."""
+    """The DESCRIBING cells, and those of version 2 where they have something to say."""
     constraints = code.constraints
+    added: tuple[str, ...] = PRECODING * bool(constraints)
+    added += ("modulation",) * (settings.get("modulation", "bpsk") != "bpsk")
     own = {
         "kernels": kernels_text(code, "x"),
         "crc": crc_text(code),
-        "version": VERSION if constraints else PLAIN_VERSION,
+        "version": VERSION if added else PLAIN_VERSION,
         "fingerprint": "0x" + code.fingerprint,
         "info_mask": None,
     }
@@ -97,7 +107,7 @@ def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
     known = {**settings, **own}
     return {
         name: _cell(known[name] if name in known else getattr(code, name))
-        for name in DESCRIBING + (PRECODING if constraints else ())
+        for name in DESCRIBING + added
     }
 
 

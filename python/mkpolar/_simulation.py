@@ -13,6 +13,7 @@ from ._code import Code, rebuild
 from ._decoder import Decoder, checked_code, native_options
 
 CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
+MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits a symbol
 DEFAULT_LIMITS = {"errors": 100, "frames": 10**7}
 MOST = 2**63
 
@@ -103,10 +104,12 @@ def simulate(
     resume: Optional[ErrorRates] = None,
     comm: Any = None,
     progress: Optional[Callable[[ErrorRates], None]] = None,
+    modulation: str = "bpsk",
 ) -> ErrorRates:
-    """Measures one point, with random payloads and BPSK.
+    """Measures one point, with random payloads.
 
     channel      "awgn", "rayleigh", "bec" or "bsc"; the last two take a probability or an ebn0
+    modulation   "bpsk", "qpsk", "16qam" or "64qam", mapped and interleaved as in a burst
     errors, frames, seconds
                  stop at the first reached; with none given, at 100 errors or 10 million frames
     seed         gives the same counts on any number of threads (None is all cores) and ranks
@@ -122,6 +125,7 @@ def simulate(
     if errors is None and frames is None and seconds is None:
         errors, frames = DEFAULT_LIMITS["errors"], DEFAULT_LIMITS["frames"]
     channel_number = check.choice("channel", channel, CHANNELS)
+    check.choice("modulation", modulation, list(MODULATIONS))
     level = None if ebn0 is None else check.real("ebn0", ebn0)
     given = None if probability is None else check.real("probability", probability)
     shown = given if level is None else _probability(channel_number, code.n, code.k, level)
@@ -155,6 +159,7 @@ def simulate(
                 "frames": _limit("frames", frames),
                 "seconds": 0 if seconds is None else seconds - before.seconds,
                 "threads": _limit("threads", threads, 1024),
+                "bits_per_symbol": MODULATIONS[modulation],
                 "rank": comm.rank if comm else 0,
                 "ranks": comm.size if comm else 1,
                 "sum": _sum_over(comm),

@@ -34,11 +34,16 @@ int main() {
     const pdu_decoder::sptr pdu_out = pdu_decoder::make(made, options);
     const burst_transmitter::sptr sender = burst_transmitter::make(made, "bpsk", 2, 0.25, "length");
     const burst_receiver::sptr receiver = burst_receiver::make(made, options, 2);
+    const auto in_mode = burst_transmitter::make_mode("bpsk-1/2", 2, 0.25, "length");
+    const auto in_qam = burst_transmitter::make_version_2(made, "16qam", 2, 0.25, "length");
+    const bool has_modes =
+        burst_receiver::make(nullptr) &&
+        in_qam->burst_samples_in_mode(99, "bpsk-1/2") == in_mode->burst_samples(99);
     const uint64_t events = variable->crc_failures() + stream_out->frames() +
                             stream_out->crc_failures() + pdu_out->received() + pdu_out->damaged() +
                             sender->sent() + sender->rejected() + receiver->received() +
                             receiver->damaged();
-    const bool right = decoded == bits && variable->frames() == 1 && events == 0 &&
+    const bool right = decoded == bits && variable->frames() == 1 && events == 0 && has_modes &&
                        same->n() == 6 && same->k() == 3 && sender->burst_samples(0) == 1100 &&
                        receiver->snr_db() == 0 && receiver->frequency_offset() == 0;
     std::puts(right ? "decoded" : "lost");

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The input is a script of bursts, cuts and junk. No wrong packet may come out, and a clean burst
-// after it all must.
+// The input is a script of real bursts of both versions, cuts, echoes, tones and junk. No wrong
+// packet may come out, and a clean burst after it all must.
 #include "input.h"
 
-#include "modem/receiver.h"
-#include "modem/transmitter.h"
+#include "modem/receive/receiver.h"
+#include "modem/send/transmitter.h"
 
 #include <math.h>
 
@@ -19,7 +19,9 @@ static void fill(uint8_t *payload, size_t length) {
 static void check_packet(void *good, const struct reception *reception) {
     uint8_t wanted[256];
     const struct packet packet = reception->packet;
-    require(isfinite(reception->snr_db) && isfinite(reception->frequency_offset));
+    require(isfinite(reception->conditions.snr_db) &&
+            isfinite(reception->conditions.frequency_offset) &&
+            isfinite(reception->conditions.delay_spread));
     if (packet.status != PACKET_GOOD)
         return;
     require(packet.length < sizeof wanted);
@@ -28,18 +30,33 @@ static void check_packet(void *good, const struct reception *reception) {
     ++*(int *)good;
 }
 
-static size_t make_burst(struct transmitter *transmitter, size_t length, float *samples) {
+static size_t make_burst(struct transmitter *transmitter, int mode, size_t length, float *samples) {
     uint8_t payload[256];
     fill(payload, length);
-    transmitter_start(transmitter, payload, length);
+    require(transmitter_start(transmitter, mode, payload, length));
     return transmitter_read(transmitter, samples, ROOM);
 }
 
-static size_t make_step(struct input *input, struct transmitter *transmitter, float *samples) {
+static void add_echo_and_tone(struct input *input, size_t count, float *samples) {
+    const size_t delay = 2 * (size_t)take_byte(input);
+    const float echo = (float)(take_byte(input) - 128) / 100;
+    const float tone = (float)take_byte(input) / 20;
+    const float step = (float)take_byte(input) / 40;
+    for (size_t i = 2 * count; i-- > delay;)
+        samples[i] += echo * samples[i - delay];
+    for (size_t i = 0; i < count; ++i) {
+        samples[2 * i] += tone * cosf(step * (float)i);
+        samples[2 * i + 1] += tone * sinf(step * (float)i);
+    }
+}
+
+static size_t make_step(struct input *input, struct transmitter *transmitter, int modes,
+                        float *samples) {
     const int kind = take_byte(input);
     size_t count = take(input, 2) % (ROOM / 4);
     if (kind & 1) {
-        const size_t whole = make_burst(transmitter, take_byte(input) % 64, samples);
+        const int mode = take_byte(input) % modes;
+        const size_t whole = make_burst(transmitter, mode, take_byte(input) % 64, samples);
         count = kind & 2 && count < whole ? count : whole;
     } else {
         memset(samples, 0, 2 * count * sizeof *samples);
@@ -53,6 +70,10 @@ static size_t make_step(struct input *input, struct transmitter *transmitter, fl
         samples[2 * i] = in_phase * cosf(turn * (float)i) - quadrature * sinf(turn * (float)i);
         samples[2 * i + 1] = in_phase * sinf(turn * (float)i) + quadrature * cosf(turn * (float)i);
     }
+    if (kind & 64)
+        add_echo_and_tone(input, count, samples);
+    for (size_t i = 0; kind & 128 && i < count; ++i)
+        samples[2 * i + 1] = -samples[2 * i + 1];
     if (kind & 32 && count) {
         const size_t first = take(input, 2);
         const size_t length = take(input, 2) % 2000;
@@ -71,7 +92,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
     struct input *input = &(struct input){data, size};
     const int choices = take_byte(input);
-    const struct transmitter_settings settings = {1 + choices % 2, 2 + choices / 2 % 3, 0.5};
+    const int version = 1 + choices % 2;
+    const int modulations[] = {1, 2, 4, 6};
+    const struct transmitter_settings settings = {version, modulations[choices / 2 % (2 * version)],
+                                                  2 + choices / 8 % 3, 0.5};
+    const int modes = version == 1 ? 1 : 1 + MODES;
     const mkp_decoder_settings decoder = {.size = sizeof decoder, .list_size = 1};
     struct transmitter *transmitter = NULL;
     struct receiver *receiver = NULL;
@@ -79,15 +104,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     require(receiver_create(code, settings.samples_per_symbol, &decoder, &receiver, NULL) ==
             MKP_OK);
     int good = 0;
-    const struct listener listener = {check_packet, &good};
+    const struct listener listener = {check_packet, &good, true};
     for (int step = 0; step < MOST_STEPS && input->left; ++step) {
-        const size_t count = make_step(input, transmitter, samples);
+        const size_t count = make_step(input, transmitter, modes, samples);
         const size_t split = count * take_byte(input) / 255;
         receiver_write(receiver, samples, split, listener);
         receiver_write(receiver, samples + 2 * split, count - split, listener);
     }
     const int before = good;
-    receiver_write(receiver, samples, make_burst(transmitter, 9, samples), listener);
+    receiver_write(receiver, samples, make_burst(transmitter, modes > 1, 9, samples), listener);
     require(good > before);
     receiver_finish(receiver, listener);
     receiver_destroy(receiver);

@@ -83,9 +83,9 @@ def run_messages(block, messages, ports=("out",)):
     return [output.messages() for output in outputs]
 
 
-def transmit(code, payloads, modulation="qpsk", sps=4):
+def transmit(code, payloads, modulation="qpsk", sps=4, **settings):
     """One array of samples a payload."""
-    transmitter = mkpolar.burst_transmitter(code, modulation, sps)
+    transmitter = mkpolar.burst_transmitter(code, modulation, sps, **settings)
     graph, sink = gr.top_block(), blocks.file_sink(8, "sent.cf32")
     graph.connect(transmitter, sink)
     with _link.running(graph) as ended:

@@ -2,6 +2,7 @@
 """What is public stays, nothing is public by accident, and what users stored still opens."""
 import pickle
 import re
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from gnuradio.mkpolar import Code, _results
 
 import surface
 from flowgraph_tools import payloads_of, receive
-from tools import DATA, OWN_KERNEL, cli, run
+from tools import DATA, OWN_KERNEL, ROOT, cli, run
 
 RECORDED_TEXT = b"A burst recorded in format version 1.\n"
 
@@ -86,6 +87,24 @@ def test_a_version_1_recording():
     good, _ = receive(Code(1944, 972), [np.fromfile(DATA / "burst-v1.cf32", np.complex64)], sps=2)
     assert [metadata["modulation"] for metadata, _ in good] == ["bpsk", "qpsk"]
     assert all(payload.endswith(RECORDED_TEXT) for payload in payloads_of(good))
+
+
+def test_a_version_2_recording():
+    """mkpolar tx's bursts in three modes, and for the code of code-v2.json, through an echo."""
+    samples = np.fromfile(DATA / "burst-v2.cf32", np.complex64)
+    good, _ = receive(Code.load(DATA / "code-v2.json"), [samples], sps=2)
+    assert [metadata["mode"] for metadata, _ in good] == [
+        "bpsk-1/4",
+        "qpsk-3/4",
+        "64qam-2/3",
+        "custom",
+    ]
+    assert all(payload.endswith(b"version 2.\n") for payload in payloads_of(good))
+
+
+def test_the_burst_format_keeps_its_codes():
+    text = (ROOT / "docs" / "burst-codes.csv").read_text()
+    assert zlib.crc32(text.encode()) == 0xC1B3F380
 
 
 def test_a_version_1_partial_file():

@@ -103,6 +103,8 @@ def test_every_block_with_every_option(environment):
             {p["id"]: option} for p in block["parameters"] for option in p.get("options", [])
         ]
         for choice in [{}, *choices]:
+            if "qam" in choice.get("modulation", ""):
+                choice["version"] = 2
             graph.wire(graph.add(kind, **needs.get(kind, {}), **choice), block)
     graph.add(
         "mkpolar_code",
@@ -115,6 +117,9 @@ def test_every_block_with_every_option(environment):
         design_ebn0=3,
     )
     graph.add("mkpolar_code", "listed", n=4, k=1, kernels=[[[1, 0], [1, 1]], 2], info_set=[3])
+    for kind, settings in ("transmitter", dict(mode="qpsk-3/4")), ("receiver", dict(adaptive=True)):
+        kind = "mkpolar_burst_" + kind
+        graph.wire(graph.add(kind, code=None, **settings), BLOCKS[kind])
     pac = dict(n=8, k=3, info_set=[3, 5, 7])
     graph.add("mkpolar_code", "pac", convolution=0o3, **pac)
     graph.add("mkpolar_code", "twin", constraints={4: [3], 6: [5]}, design_list_size=4, **pac)

@@ -25,7 +25,8 @@ def data(random):
 def test_the_demo():
     output = run(ROOT / "scripts" / "demo").stdout
     for fact in (
-        "(1944,972)",
+        "2,2,2,2,2,2,2,2,2,3",
+        "urban",
         "instruction set",
         "raw errors",
         "decoded errors:   0",
@@ -47,9 +48,9 @@ def test_loopback_with_every_impairment(size, random):
 
 def test_a_damaged_file_is_never_passed_off_and_repeats_mend_it(data):
     Path("out").write_text("old")
-    assert "packets are missing: bytes" in cli("loopback in -o out --ebn0 1.4", status=1).stderr
+    assert "packets are missing: bytes" in cli("loopback in -o out --ebn0 1.1", status=1).stderr
     assert Path("out").read_text() == "old"
-    cli("loopback in -o out --ebn0 1.4 --repeat 12")
+    cli("loopback in -o out --ebn0 1.1 --repeat 12")
     assert Path("out").read_bytes() == data
 
 

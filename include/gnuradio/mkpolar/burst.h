@@ -19,12 +19,26 @@ public:
     using sptr = std::shared_ptr<burst_transmitter>;
 
     /*!
+     * \brief Version 1 bursts of your own code, which every release hears.
      * \param modulation "bpsk" or "qpsk".
-     * \param amplitude RMS; peaks are up to 1.6 times this.
+     * \param amplitude RMS; peaks on I or Q are up to 1.6 times this, and 1.7 in 64QAM.
      */
     static sptr make(const code::sptr &code, const std::string &modulation = "qpsk",
                      int samples_per_symbol = 4, double amplitude = 0.5,
                      const std::string &length_tag = "packet_len");
+
+    /*!
+     * \brief Version 2 bursts, which need no code at either end. A PDU's "mode" overrides this one.
+     * \param mode "bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4", "16qam-1/2", "16qam-3/4" or
+     *             "64qam-2/3".
+     */
+    static sptr make_mode(const std::string &mode, int samples_per_symbol = 4,
+                          double amplitude = 0.5, const std::string &length_tag = "packet_len");
+
+    //! Version 2 bursts of your own code, in "16qam" and "64qam" too, unless a PDU has a "mode".
+    static sptr make_version_2(const code::sptr &code, const std::string &modulation = "qpsk",
+                               int samples_per_symbol = 4, double amplitude = 0.5,
+                               const std::string &length_tag = "packet_len");
 
     //! Packets so far.
     virtual uint64_t sent() const = 0;
@@ -32,20 +46,21 @@ public:
 
     //! The length of the burst for a payload of this many bytes.
     virtual uint64_t burst_samples(int bytes) const = 0;
+    virtual uint64_t burst_samples_in_mode(int bytes, const std::string &mode) const = 0;
 };
 
 /*!
- * \brief Finds and decodes burst_transmitter's bursts, at any level and in either modulation.
+ * \brief Finds and decodes burst_transmitter's bursts, in every mode and through echoes,
+ * fading and interference.
  *
  * Ports: "out" and "damaged" as in pdu_decoder; "symbols" gives each payload's first symbols for a
- * constellation display. The metadata has "snr_db" (Es/N0), "frequency_offset" (cycles a symbol),
- * "modulation" and "sample", where the preamble began; for a good packet also "code_bits" and
- * "corrected_bits".
+ * constellation display. docs/blocks.md lists the metadata.
  */
 class MKPOLAR_API burst_receiver : virtual public gr::sync_block {
 public:
     using sptr = std::shared_ptr<burst_receiver>;
 
+    //! With a code, it also hears that code's bursts in both versions; nullptr is none.
     static sptr make(const code::sptr &code, const decoder_options &options = {},
                      int samples_per_symbol = 4);
 

@@ -41,6 +41,12 @@ struct run {
 static mkp_status check_channel(const mkp_sim_settings *settings, mkp_error *error) {
     if ((unsigned)settings->channel > MKP_CHANNEL_BINARY_SYMMETRIC)
         return REJECT(error, "channel = %d; use an MKP_CHANNEL_ value", settings->channel);
+    const int bits = settings->bits_per_symbol;
+    if (bits < 0 || bits > 6 || (bits > 1 && bits % 2))
+        return REJECT(error, "bits_per_symbol = %d; use 1, 2, 4 or 6", bits);
+    if (bits > 1 && settings->channel > MKP_CHANNEL_RAYLEIGH)
+        return REJECT(error, "the erasure and binary symmetric channels carry bits, not symbols; "
+                             "use BPSK, or the AWGN or Rayleigh channel");
     if (!settings->has_probability)
         return check_ebn0("ebn0", settings->ebn0, error);
     if (settings->channel <= MKP_CHANNEL_RAYLEIGH)

@@ -30,7 +30,9 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
     trial->gains = malloc((2 * (size_t)trial->n + RANDOM_BLOCK) * sizeof *trial->gains);
     trial->words = malloc(bits * sizeof *trial->words);
     trial->weights = calloc(trial->frames, sizeof *trial->weights);
-    if (!trial->weights || !trial->payloads || !trial->codewords || !trial->decoded ||
+    const bool ready =
+        settings->bits_per_symbol < 2 || qam_init(&trial->qam, trial->n, settings->bits_per_symbol);
+    if (!ready || !trial->weights || !trial->payloads || !trial->codewords || !trial->decoded ||
         !trial->crc_ok || !trial->soft || !trial->gains || !trial->words)
         return NO_MEMORY(error);
     return MKP_OK;
@@ -47,6 +49,7 @@ void trial_free(struct trial *trial) {
     free(trial->gains);
     free(trial->words);
     free(trial->weights);
+    qam_free(&trial->qam);
 }
 
 static float llr_mean(const struct trial *trial) {
@@ -107,6 +110,13 @@ static void add_faded_signal(const uint8_t *restrict bits, float mean, const flo
 static void pass_gaussian(const struct trial *trial, struct random *random) {
     const int n = trial->n;
     const float mean = llr_mean(trial);
+    if (trial->settings->bits_per_symbol > 1) {
+        for (int first = 0; first < trial->frames * n; first += n)
+            qam_pass(&trial->qam, random, mean / 4,
+                     trial->settings->channel == MKP_CHANNEL_RAYLEIGH, trial->codewords + first,
+                     trial->soft + first);
+        return;
+    }
     random_normals(random, trial->soft, (size_t)trial->frames * n);
     if (trial->scale > 0) {
         for (int frame = 0; frame < trial->frames; ++frame)

@@ -3,6 +3,8 @@
 // depend only on the seed, the channel's level and the chunk's number.
 #pragma once
 
+#include "sim/qam.h"
+
 #include <mkpolar/encoder.h>
 #include <mkpolar/simulate.h>
 
@@ -26,6 +28,7 @@ struct trial {
     float *soft;
     float *gains;    // one frame's
     uint32_t *words; // random ones
+    struct qam_channel qam;
 
     // Importance sampling, if trial_steer has turned it on.
     float shift;     // of the noise against the signal, in standard deviations

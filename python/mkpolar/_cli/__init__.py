@@ -73,7 +73,7 @@ def main(argv: Optional[list[str]] = None) -> int:
     _route_standard_streams(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.simplefilter("once", UserWarning)
-    warnings.formatwarning = lambda text, *_: f"mkpolar {arguments.command}: {text}\n"  # type: ignore
+    warnings.formatwarning = lambda message, *_, **__: f"mkpolar {arguments.command}: {message}\n"
     try:
         status = int(COMMANDS[arguments.command].run(arguments))
         sys.stdout.flush()

@@ -11,7 +11,7 @@ import platform
 import re
 from contextlib import suppress
 
-from .._bench import codec, designs, flowgraphs
+from .._bench import codec, designs, flowgraphs, receiver
 from .._code import Code
 from .._decoder import Decoder
 from . import common
@@ -28,7 +28,7 @@ SUITES = {
     "growth": codec.growth,
     "flowgraph": flowgraphs.stream,
     "sim": flowgraphs.simulation,
-    "receiver": flowgraphs.receiver,
+    "receiver": receiver.speeds,
     "design": designs.times,
 }
 

@@ -5,12 +5,14 @@ import os
 import shutil
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any, Optional
 
 from .. import _link, _native, _transfer
-from .._code import Code
+from .._code import Code, kernels_text, rebuild
+from .._simulation import MODULATIONS
 from .._text import check_writable
 from .._usrp import Radio
 from . import common
@@ -32,7 +34,19 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
 def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
     parser.add_argument(
-        "--modulation", choices=("bpsk", "qpsk"), default="qpsk", help="default: qpsk"
+        "--mode",
+        choices=_link.MODES,
+        type=str.lower,
+        help="modulation and rate, which the receiver finds by itself; qpsk-1/2 is a good start",
+    )
+    parser.add_argument(
+        "--modulation", choices=MODULATIONS, default="qpsk", help="without --mode; default: qpsk"
+    )
+    parser.add_argument(
+        "--burst-version",
+        type=int,
+        choices=(1, 2),
+        help="without --mode; 2 spreads the packet in time and has QAM; default: 1",
     )
     parser.add_argument(
         "--packet-size",
@@ -92,30 +106,71 @@ def open_input(path: str) -> Iterator[IO[bytes]]:
                 yield copy
 
 
-def transmitter_from(arguments: argparse.Namespace, code: Code) -> Any:
+def sending_code(arguments: argparse.Namespace) -> Optional[Code]:
+    """None for a mode."""
+    if arguments.mode is None:
+        if MODULATIONS[arguments.modulation] > 2 and arguments.burst_version != 2:
+            raise ValueError(f"--modulation {arguments.modulation} needs --burst-version 2")
+        return common.code_from(arguments, DEFAULT_CODE)
+    common.refuse_beside("--mode", arguments, ("n", "k", "code", *common.CODE_SETTINGS))
+    if arguments.burst_version == 1 or arguments.modulation != "qpsk":
+        raise ValueError("--mode sets --modulation and --burst-version; leave those out")
+    return None
+
+
+def sending_facts(
+    arguments: argparse.Namespace, code: Optional[Code], transfer: _transfer.Transfer
+) -> dict[str, str]:
+    if code is not None:
+        return common.code_facts(code)
+    size = _transfer.HEADER.size + transfer.piece_length(0)
+    settings, codewords = _native.mode_code(arguments.mode, size)
+    code = rebuild(settings)
+    return {
+        "mode": arguments.mode,
+        "code": f"precoded ({code.n},{code.k}), {codewords} to a packet of {size} bytes",
+        "kernels": kernels_text(code),
+    }
+
+
+def transmitter_from(arguments: argparse.Namespace, code: Optional[Code]) -> Any:
     return _native.burst_transmitter(
-        code, arguments.modulation, arguments.sps, _link.AMPLITUDE, _link.LENGTH_TAG
+        code,
+        arguments.modulation,
+        arguments.sps,
+        _link.AMPLITUDE,
+        _link.LENGTH_TAG,
+        mode=arguments.mode,
+        version=arguments.burst_version,
     )
 
 
-def receiver_from(arguments: argparse.Namespace, code: Code) -> Any:
+def receiver_from(arguments: argparse.Namespace, code: Optional[Code]) -> Any:
     return _native.burst_receiver(
         code, samples_per_symbol=arguments.sps, **common.given(arguments, common.DECODER_SETTINGS)
     )
 
 
+def _counted(counter: Counter[str]) -> str:
+    return "; ".join(f"{name}: {count}" for name, count in counter.most_common(7))
+
+
 def reception_facts(inbox: _link.Inbox) -> dict[str, str]:
     totals = inbox.totals
     facts = {"packets": f"{totals['packets']} good, {sum(inbox.faults.values())} damaged"}
+    if set(inbox.modes) - {"custom"}:
+        facts["modes"] = _counted(inbox.modes)
+    if inbox.seen:
+        facts["seen"] = _counted(inbox.seen)
     if inbox.faults:
-        facts["damage"] = "; ".join(
-            f"{fault}: {count}" for fault, count in inbox.faults.most_common(4)
-        )
+        facts["damage"] = _counted(inbox.faults)
     if totals["packets"]:
         facts["measured"] = (
             f"Es/N0 {totals['snr_db'] / totals['packets']:.1f} dB, carrier offset "
             f"{totals['frequency_offset'] / totals['packets']:.2%} of the symbol rate"
         )
+        if totals["delay_spread"] > 0.1 * totals["packets"]:
+            facts["echoes"] = f"{totals['delay_spread'] / totals['packets']:.1f} symbols RMS"
         facts["raw errors"] = (
             f"{totals['corrected_bits']} of {totals['code_bits']} code bits "
             f"({totals['corrected_bits'] / totals['code_bits']:.2%}) in the good packets"

@@ -1,29 +1,48 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Send a file through the radio link and a channel model, and check what arrives.
 
-The flowgraph is that of tx and rx with GNU Radio's channel model between them.
+The flowgraph is that of tx and rx with GNU Radio's channel models between them.
 """
 import argparse
 import math
+import re
 import sys
 import tempfile
 import time
+from fractions import Fraction
 
 from gnuradio import gr
 
 from .. import _link, _transfer
+from .._channels import KINDS
+from .._code import Code
 from .._decoder import Decoder
+from .._simulation import MODULATIONS
 from . import common, link
 
 EXAMPLES = """
-mkpolar loopback input.bin -o output.bin --ebn0 4
+mkpolar loopback input.bin -o output.bin --mode qpsk-1/2 --channel urban,tone --ebn0 8
 mkpolar loopback input.bin -n 200 -k 100 --ebn0 6 --frequency-offset 0.02 --clock-offset 50"""
+
+
+def _kinds(text: str) -> list[str]:
+    kinds = re.split("[,+]", text.lower())
+    if set(kinds) - set(KINDS):
+        raise ValueError
+    return kinds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_sending_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="written only if it arrives whole")
     group = parser.add_argument_group("channel")
+    group.add_argument(
+        "--channel",
+        type=common.parsed_by(_kinds, "any of " + ", ".join(KINDS)),
+        action="extend",
+        metavar="KIND,...",
+        help="; ".join(f"{kind}: {text}" for kind, text in KINDS.items()) + "; default: awgn",
+    )
     group.add_argument(
         "--ebn0",
         type=common.DECIBELS,
@@ -48,11 +67,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         link.check_target(arguments.output, arguments.code)
-    code = common.code_from(arguments, link.DEFAULT_CODE)
-    isa = Decoder(code, **common.given(arguments, common.DECODER_SETTINGS)).isa
-    bits_per_symbol = 1 if arguments.modulation == "bpsk" else 2
+    code = link.sending_code(arguments)
+    receiver = link.receiver_from(arguments, code)
+    isa = Decoder(Code(2, 1), arithmetic=arguments.arithmetic, isa=arguments.isa).isa
+    modulation, rate = (
+        (arguments.modulation, f"{code.k}/{code.n}") if code else arguments.mode.split("-")
+    )
     impairments = _link.Impairments(
-        arguments.ebn0 + 10 * math.log10(bits_per_symbol * code.k / code.n),
+        arguments.ebn0 + 10 * math.log10(MODULATIONS[modulation] * Fraction(rate)),
         arguments.frequency_offset,
         arguments.clock_offset,
         math.radians(arguments.phase),
@@ -60,13 +82,14 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.level,
         arguments.gap,
         arguments.seed,
+        tuple(dict.fromkeys(arguments.channel or [])),
     )
     graph = gr.top_block()
     transmitter, inbox = link.transmitter_from(arguments, code), _link.Inbox()
     chain = [
         transmitter,
         *_link.channel_blocks(impairments, arguments.sps),
-        link.receiver_from(arguments, code),
+        receiver,
     ]
     graph.connect(*chain)
     inbox.listen(graph, chain[-1])
@@ -95,11 +118,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     common.print_facts(
         {
-            **common.code_facts(code),
+            **link.sending_facts(arguments, code, transfer),
             "decoder": f"list of {arguments.list_size}, {arguments.arithmetic} arithmetic",
             "instruction set": isa,
-            "channel": f"{arguments.modulation.upper()} at Eb/N0 {arguments.ebn0:g} dB "
-            f"(Es/N0 {impairments.esn0:.1f} dB)",
+            "channel": f"{modulation.upper()} at Eb/N0 {arguments.ebn0:g} dB "
+            + ", ".join([f"(Es/N0 {impairments.esn0:.1f} dB)", *impairments.kinds]),
             **link.reception_facts(inbox),
             "decoded errors": f"{total - inbox.totals['packets']} of {total} packets",
             "throughput": f"{8e-6 * transfer.size * arguments.repeat / seconds:.2f} Mb/s "

@@ -37,7 +37,7 @@ def _label(path: str, cells: dict[str, str], several: bool) -> str:
         f"({cells['n']},{cells['k']})",
         "precoded" * (cells.get("constraint_count", "") not in ("", "0")),
         "SC" if cells["list_size"] == "1" else f"L = {cells['list_size']}",
-        *(cells.get(key, "") for key in ("crc", "channel", "arithmetic")),
+        *(cells.get(key, "") for key in ("crc", "modulation", "channel", "arithmetic")),
     ]
     if several:
         parts.append(cells.get("fingerprint", ""))
@@ -67,7 +67,9 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.ber and not (cells.get("bit_errors") and cells.get("k")):
                 raise ValueError(f"{path}: --ber needs the columns bit_errors and k")
             curves.append(Curve(_label(path, cells, len(groups) > 1), [row.rates for row in rows]))
-            if cells.get("n") and cells.get("k") and cells.get("channel", "awgn").lower() == "awgn":
+            is_awgn = cells.get("channel", "awgn").lower() == "awgn"
+            has_limit = is_awgn and "qam" not in cells.get("modulation", "").lower()
+            if cells.get("n") and cells.get("k") and has_limit:
                 sizes.add((int(cells["n"]), int(cells["k"])))
     if len({point.ebn0 is None for curve in curves for point in curve.points}) > 1:
         raise ValueError("some points go by Eb/N0 and some by probability; plot them apart")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receive a file from a USRP or an IQ file.
 
+It hears every mode, and bursts in the code that the options name.
 The output is written only once the whole file has passed its SHA-256 check.
 Until then the pieces stay in OUTPUT.partial, and another run fills the gaps.
 It stops at the first file that is whole.
@@ -98,7 +99,8 @@ def run(arguments: argparse.Namespace) -> int:
     heard_a_file = collector.progress[1] > 0
     if collector.complete or not heard_a_file:
         os.remove(partial)
-    facts = {**common.code_facts(code), **link.reception_facts(inbox)}
+    only_modes = inbox.modes and "custom" not in inbox.modes
+    facts = {**({} if only_modes else common.code_facts(code)), **link.reception_facts(inbox)}
     if collector.complete:
         common.print_facts({**facts, "file": f"{collector.complete.size} bytes, intact"})
         if collector.files_heard > 1:

@@ -15,13 +15,14 @@ from typing import Any, Optional
 from .. import _results
 from .._code import Code
 from .._decoder import Decoder
-from .._simulation import DEFAULT_LIMITS, ErrorRates, simulate
+from .._simulation import DEFAULT_LIMITS, MODULATIONS, ErrorRates, simulate
 from .._text import check_writable, is_special, write_text
 from . import common
 
 EXAMPLES = """
 mkpolar sim -n 144 -k 72 --list-size 8 --ebn0 1:0.5:4 --errors 200 --seed 1 -o curve.csv
-mkpolar sim -n 200 -k 100 --crc CRC8 --channel bec --probability 0.3,0.35,0.4"""
+mkpolar sim -n 200 -k 100 --crc CRC8 --channel bec --probability 0.3,0.35,0.4
+mkpolar sim --code tuned:384,192 --modulation 16qam --ebn0 3:0.5:5"""
 
 MOST_POINTS = 1000
 SECONDS_BETWEEN_SAVES = 5
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--ebn0", type=levels, metavar="DB", help="such as 1,2,3 or 1:0.5:4")
     where.add_argument("--probability", type=levels, metavar="P", help="for bec and bsc")
     common.add_simulation_arguments(parser)
+    parser.add_argument("--modulation", choices=MODULATIONS, default="bpsk", help="default: bpsk")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="start the file afresh")
     limits = parser.add_argument_group(
@@ -99,10 +101,11 @@ class _Record:
             raise ValueError(f"cannot carry on from {error}; {advice}") from None
         for row in rows:
             for name in (*_results.IDENTIFYING, "seed"):
-                if row.cells.get(name) != self._description[name]:
+                usual = "bpsk" if name == "modulation" else None
+                held, wanted = row.cells.get(name, usual), self._description.get(name, usual)
+                if held != wanted:
                     raise ValueError(
-                        f"{self._path} holds a run with {name} {row.cells.get(name)}, "
-                        f"not {self._description[name]}; {advice}"
+                        f"{self._path} holds a run with {name} {held}, not {wanted}; {advice}"
                     )
             if (
                 set(row.cells) != {*_results.MEASURED, *self._description}
@@ -181,7 +184,7 @@ def _run(arguments: argparse.Namespace, comm: Any) -> None:
     Decoder(code, **decoder)  # so that its errors come before the file is touched
     settings = {
         **decoder,
-        **common.given(arguments, ("channel", "seed", "threads")),
+        **common.given(arguments, ("channel", "modulation", "seed", "threads")),
         "comm": comm,
         **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS),
     }

@@ -18,8 +18,8 @@ from .._usrp import open_usrp
 from . import common, link
 
 EXAMPLES = """
-mkpolar tx input.bin --iq-file burst.cf32
-mkpolar tx input.bin --usrp type=b200 --freq 915e6 --rate 1e6 --gain 20 --repeat 3"""
+mkpolar tx input.bin --mode qpsk-1/2 --iq-file burst.cf32
+mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --rate 1e6 --gain 20 --repeat 3"""
 
 BUFFERED_SAMPLES = 1 << 18  # more than a USRP holds
 
@@ -47,7 +47,7 @@ def _sink(arguments: argparse.Namespace, transmitter: Any) -> Iterator[Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    code = common.code_from(arguments, link.DEFAULT_CODE)
+    code = link.sending_code(arguments)
     transmitter = link.transmitter_from(arguments, code)
     graph = gr.top_block()
     with link.open_input(arguments.input) as file:
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
                 )
     common.print_facts(
         {
-            **common.code_facts(code),
+            **link.sending_facts(arguments, code, transfer),
             "sent": f"{transfer.size} bytes in {transfer.pieces} packets"
             + (f", {arguments.repeat} times" if arguments.repeat > 1 else "")
             + f", {transmitter.nitems_written(0)} samples",

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The FEC variables and the blocks, which are public as bound here.
 #include "bindings.h"
+#include "modem/format/codes.h"
+#include "modem/format/packet.h"
 
 #include <gnuradio/mkpolar/burst.h>
 #include <gnuradio/mkpolar/fec.h>
@@ -25,10 +27,42 @@ auto with_options(Result (*make)(const code::sptr &, const decoder_options &, Re
         };
 }
 
-#define DECODER_ARGUMENTS                                                                          \
-    py::arg("code"), py::arg("list_size") = 8, py::arg("adaptive") = false,                        \
-                     py::arg("arithmetic") = "fixed", py::arg("isa") = py::none(),                 \
-                     py::arg("approximate_t5") = false
+#define DECODER_ARGUMENTS py::arg("code"), OPTION_ARGUMENTS
+#define OPTION_ARGUMENTS                                                                           \
+    py::arg("list_size") = 8, py::arg("adaptive") = false, py::arg("arithmetic") = "fixed",        \
+    py::arg("isa") = py::none(), py::arg("approximate_t5") = false
+
+burst_transmitter::sptr make_transmitter(const code::sptr &code, const std::string &modulation,
+                                         int samples_per_symbol, double amplitude,
+                                         const std::string &length_tag,
+                                         const std::optional<std::string> &mode,
+                                         std::optional<int> version) {
+    if (version && *version != 1 && *version != 2)
+        throw std::invalid_argument("version = " + std::to_string(*version) + "; use 1 or 2");
+    if (!mode && !code)
+        throw std::invalid_argument(
+            "code is missing; pass a mkpolar code, or a mode such as mode='qpsk-1/2'");
+    if (!mode)
+        return (version == 2 ? burst_transmitter::make_version_2 : burst_transmitter::make)(
+            code, modulation, samples_per_symbol, amplitude, length_tag);
+    if (code || modulation != "qpsk" || version == 1)
+        throw std::invalid_argument(
+            "mode = '" + *mode + "' sets the code, the modulation and version 2; leave those out");
+    return burst_transmitter::make_mode(*mode, samples_per_symbol, amplitude, length_tag);
+}
+
+// The code that a mode uses for a packet of that length, as its settings, and how many codewords.
+py::tuple mode_code(const std::string &mode, int bytes) {
+    const int number = mode_by_name(mode.c_str());
+    if (number == 0 || bytes < 0 || bytes > PACKET_MAX_LENGTH)
+        throw std::invalid_argument("no mode '" + mode + "' carries " + std::to_string(bytes) +
+                                    " bytes");
+    const code_choice choice = choose_mode_code(number, bytes);
+    mkp_code *made = nullptr;
+    call(fixed_code_create, choice.number, &made);
+    const std::unique_ptr<mkp_code, decltype(&mkp_code_destroy)> owner(made, mkp_code_destroy);
+    return py::make_tuple(describe(made), choice.codewords);
+}
 
 void bind_variables(py::module_ &module) {
     py::class_<fec_encoder, gr::fec::generic_encoder, fec_encoder::sptr>(
@@ -70,17 +104,23 @@ void bind_packets(py::module_ &module) {
         .def("damaged", &pdu_decoder::damaged, "Damaged packets so far.");
     block_class<burst_transmitter, gr::sync_block>(
         module, "burst_transmitter", "Bytes on port 'in' to bursts of samples, or to 'rejected'.")
-        .def(py::init(&burst_transmitter::make), py::arg("code"), py::arg("modulation") = "qpsk",
-             py::arg("samples_per_symbol") = 4, py::arg("amplitude") = 0.5,
-             py::arg("length_tag") = "packet_len")
+        .def(py::init(&make_transmitter), py::arg("code") = py::none(),
+             py::arg("modulation") = "qpsk", py::arg("samples_per_symbol") = 4,
+             py::arg("amplitude") = 0.5, py::arg("length_tag") = "packet_len", py::kw_only(),
+             py::arg("mode") = py::none(), py::arg("version") = py::none())
         .def("sent", &burst_transmitter::sent, "Bursts begun so far.")
         .def("rejected", &burst_transmitter::rejected, "PDUs rejected so far.")
-        .def("burst_samples", &burst_transmitter::burst_samples, py::arg("bytes"),
-             "The length of the burst for a payload of this many bytes.");
+        .def(
+            "burst_samples",
+            [](const burst_transmitter &self, int bytes, const std::optional<std::string> &mode) {
+                return mode ? self.burst_samples_in_mode(bytes, *mode) : self.burst_samples(bytes);
+            },
+            py::arg("bytes"), py::arg("mode") = py::none(),
+            "The length of the burst for a payload of this many bytes.");
     block_class<burst_receiver, gr::sync_block>(
         module, "burst_receiver", "Samples to bytes on port 'out' or 'damaged', and to 'symbols'.")
-        .def(py::init(with_options(&burst_receiver::make)), DECODER_ARGUMENTS,
-             py::arg("samples_per_symbol") = 4)
+        .def(py::init(with_options(&burst_receiver::make)), py::arg("code") = py::none(),
+             OPTION_ARGUMENTS, py::arg("samples_per_symbol") = 4)
         .def("received", &burst_receiver::received, "Good packets so far.")
         .def("damaged", &burst_receiver::damaged, "Damaged packets so far.")
         .def("snr_db", &burst_receiver::snr_db, "The latest burst's Es/N0.")
@@ -97,4 +137,5 @@ void bind_blocks(py::module_ &module) {
     bind_variables(module);
     bind_streams(module);
     bind_packets(module);
+    module.def("mode_code", &mode_code);
 }

@@ -72,6 +72,7 @@ counts_tuple simulate(const code &code, const decoder_options &options, const py
     settings.threads = given["threads"].cast<int>();
     settings.rank = given["rank"].cast<int>();
     settings.ranks = given["ranks"].cast<int>();
+    settings.bits_per_symbol = given["bits_per_symbol"].cast<int>();
     settings.sum = sum_over_ranks;
     settings.progress = report_counts;
     settings.user = &calls;

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Complex signals as two planes, and the loops over them that take the receiver's time.
+#pragma once
+
+#include "support/bits.h"
+#include "support/quick_math.h"
+
+#include <complex.h>
+
+// Compiled for each level of x86-64, of which the loader picks one. VOLK's kernels take
+// interleaved values, and a call for each output of a short filter costs more than the filter.
+#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(__SANITIZE_ADDRESS__)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define VECTORISED
+#endif
+
+// The filters work in whole strips, so they read and write up to STRIP values past their count.
+enum { LANES = 16, STRIP = 32 };
+
+struct signal {
+    float *re;
+    float *im;
+};
+
+// Room for a signal, in a struct or on the stack, and the signal that it holds.
+#define PLANES(count)                                                                              \
+    struct {                                                                                       \
+        float re[(count) + STRIP];                                                                 \
+        float im[(count) + STRIP];                                                                 \
+    }
+#define SIGNAL(planes) ((struct signal){(planes).re, (planes).im})
+
+static inline struct signal from(struct signal signal, ptrdiff_t first) {
+    return (struct signal){signal.re + first, signal.im + first};
+}
+
+static inline float complex value_at(struct signal signal, ptrdiff_t i) {
+    return CMPLXF(signal.re[i], signal.im[i]);
+}
+
+static inline void set_at(struct signal signal, ptrdiff_t i, float complex value) {
+    signal.re[i] = crealf(value);
+    signal.im[i] = cimagf(value);
+}
+
+static inline float squared(float complex z) {
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+static inline float complex phasor(double angle) { return cexpf(I * (float)angle); }
+
+// Zeroed, with `margin` values before and after. False when out of memory; to be freed either way.
+bool signal_init(struct signal *signal, size_t count, size_t margin);
+void signal_free(struct signal signal, size_t margin);
+
+// The two may overlap.
+void signal_copy(struct signal in, ptrdiff_t count, struct signal out);
+void signal_clear(struct signal signal, ptrdiff_t count);
+
+// out[i] is the sum of taps[t] in[i + t].
+void filter_plane(const float *in, const float *taps, int tap_count, int count, float *out);
+void filter_real(struct signal in, const float *taps, int tap_count, int count, struct signal out);
+
+// The same with the taps conjugated, added to what `out` holds.
+void correlate(struct signal in, struct signal taps, int tap_count, int count, struct signal out);
+
+// out[i] is in[i] times `first`, turned by i `step` radians. `out` may be `in`.
+void rotate(struct signal in, float complex first, double step, int count, struct signal out);
+
+void find_powers(struct signal in, int count, float *powers);
+float sum_of(const float *values, int count);
+
+// Of the values from 0 on, and of those from 1 on, every second.
+void split_phases(struct signal in, int pairs, struct signal even, struct signal odd);

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From a header to its code and its burst's shape. Each fixed code is made when first needed.
+#pragma once
+
+#include "modem/format/burst.h"
+#include "modem/format/codes.h"
+#include "modem/format/packet.h"
+
+#include <mkpolar/encoder.h>
+
+struct coder {
+    const mkp_code *code;
+    mkp_code *owned;
+    int *interleaver;
+    mkp_encoder *encoder;
+    mkp_decoder *decoder;
+    mkp_decoder *thorough; // a longer list, for when the first has failed
+};
+
+struct codebook {
+    mkp_decoder_settings settings; // a size of 0 makes no decoders
+    struct coder own;
+    unsigned own_fingerprint; // as headers have it
+    struct coder fixed[FIXED_CODES];
+};
+
+// The book starts zeroed, and is to be freed whatever the status. The last two may be NULL.
+mkp_status codebook_init(struct codebook *book, const mkp_code *own,
+                         const mkp_decoder_settings *settings, mkp_error *error);
+void codebook_free(struct codebook *book);
+
+const struct coder *header_coder(const struct codebook *book, int version);
+
+// Writes the header's part of a burst's code bits.
+void encode_header(const struct codebook *book, int version, const uint8_t *bits,
+                   uint8_t *code_bits);
+
+// The shape of a burst with this header, without its interleaver.
+struct shape shape_for(const struct codebook *book, const struct header *header);
+
+// The header's own code, if it names one, is the book's. NULL when out of memory.
+const struct coder *coder_for(struct codebook *book, const struct header *header);
+
+// Of any burst in a mode, or in the book's own code.
+int most_symbols(const struct codebook *book);
+int most_code_bits(const struct codebook *book);

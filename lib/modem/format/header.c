@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/format/header.h"
+
+#include <strings.h>
+
+enum { FIRST_OWN_MODE = 60 }; // to 63, for each modulation
+
+const struct mode *mode_of(int number) {
+    static const struct mode modes[MODES] = {{"bpsk-1/4", 1, "1/4"},  {"bpsk-1/2", 1, "1/2"},
+                                             {"qpsk-1/2", 2, "1/2"},  {"qpsk-3/4", 2, "3/4"},
+                                             {"16qam-1/2", 4, "1/2"}, {"16qam-3/4", 4, "3/4"},
+                                             {"64qam-2/3", 6, "2/3"}};
+    return &modes[number - 1];
+}
+
+int mode_by_name(const char *name) {
+    int number = MODES;
+    while (number > 0 && strcasecmp(name, mode_of(number)->name) != 0)
+        --number;
+    return number;
+}
+
+const char *modulation_name(int bits_per_symbol) {
+    static const char *const names[] = {"bpsk", "qpsk", "16qam", "64qam"};
+    return names[bits_per_symbol / 2];
+}
+
+int modulation_by_name(const char *name) {
+    for (int bits = 1; bits <= 6; bits += 2 - bits % 2)
+        if (strcasecmp(name, modulation_name(bits)) == 0)
+            return bits;
+    return 0;
+}
+
+static void put_field(uint8_t **bits, int width, unsigned value) {
+    while (width-- > 0)
+        *(*bits)++ = value >> width & 1;
+}
+
+static int take_field(const uint8_t **bits, int width) {
+    int value = 0;
+    while (width-- > 0)
+        value = value << 1 | *(*bits)++;
+    return value;
+}
+
+void header_to_bits(const struct header *header, uint8_t *bits) {
+    if (header->version == 1) {
+        put_field(&bits, 4, 1);
+        put_field(&bits, 4, header->bits_per_symbol);
+    } else {
+        put_field(&bits, 6,
+                  header->mode ? header->mode : FIRST_OWN_MODE + header->bits_per_symbol / 2);
+        put_field(&bits, 10, 0);
+    }
+    put_field(&bits, 16, header->length);
+    put_field(&bits, 16, header->fingerprint);
+}
+
+static bool take_mode(const uint8_t **bits, struct header *header) {
+    const int mode = take_field(bits, 6);
+    const int redundancy = take_field(bits, 2);
+    take_field(bits, 8); // a packet number, once something sends one
+    if (mode >= FIRST_OWN_MODE) {
+        header->bits_per_symbol = mode == FIRST_OWN_MODE ? 1 : 2 * (mode - FIRST_OWN_MODE);
+    } else if (mode >= 1 && mode <= MODES) {
+        header->mode = mode;
+        header->bits_per_symbol = mode_of(mode)->bits_per_symbol;
+    }
+    return header->bits_per_symbol && redundancy == 0;
+}
+
+bool header_from_bits(int version, const uint8_t *bits, struct header *header) {
+    *header = (struct header){.version = version};
+    bool known;
+    if (version == 1) {
+        known = take_field(&bits, 4) == 1;
+        header->bits_per_symbol = take_field(&bits, 4);
+        known &= header->bits_per_symbol == 1 || header->bits_per_symbol == 2;
+    } else {
+        known = take_mode(&bits, header);
+    }
+    header->length = take_field(&bits, 16);
+    header->fingerprint = take_field(&bits, 16);
+    return known;
+}

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/format/pulse.h"
+
+#include "support/status.h"
+
+#include <math.h>
+
+static const double ROLL_OFF = 0.35;
+
+static double untruncated_pulse(double time) {
+    const double x = 4 * ROLL_OFF * time;
+    if (fabs(time * (1 - x * x)) < 1e-7) // where the formula is 0 / 0
+        return (untruncated_pulse(time - 1e-5) + untruncated_pulse(time + 1e-5)) / 2;
+    return (sin(M_PI * time * (1 - ROLL_OFF)) + x * cos(M_PI * time * (1 + ROLL_OFF))) /
+           (M_PI * time * (1 - x * x));
+}
+
+double pulse_at(double time) { return fabs(time) > PULSE_REACH ? 0 : untruncated_pulse(time); }
+
+mkp_status check_samples_per_symbol(int samples_per_symbol, mkp_error *error) {
+    if (samples_per_symbol >= 2 && samples_per_symbol <= MAX_SAMPLES_PER_SYMBOL)
+        return MKP_OK;
+    return REJECT(error, "samples_per_symbol = %d; use 2 to %d", samples_per_symbol,
+                  MAX_SAMPLES_PER_SYMBOL);
+}
+
+double matched_spectrum(double frequency) {
+    const double into_slope = (fabs(frequency) - (1 - ROLL_OFF) / 2) / ROLL_OFF;
+    return (1 + cos(M_PI * fmax(0, fmin(1, into_slope)))) / 2;
+}
+
+double matched_pulse_at(double time) {
+    time += 1e-7; // where the formula is 0 / 0
+    const double x = 2 * ROLL_OFF * time;
+    return sin(M_PI * time) / (M_PI * time) * cos(M_PI * x / 2) / (1 - x * x);
+}

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What a burst's demodulation tells of its channel, and what most likely harmed it.
+#pragma once
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum interference { TONES = 1, PULSES = 2, IMPULSES = 4 };
+
+struct conditions {
+    double snr_db;           // Es/N0
+    double frequency_offset; // cycles a symbol, at the burst's end
+    double delay_spread;     // RMS, in symbols
+    unsigned interference;   // a set of the above
+    const char *cause;       // were the packet damaged
+};
+
+struct demodulator;
+
+// For a complete and refined burst with a code of that k, or 0 if it is unknown.
+struct conditions diagnose(const struct demodulator *demodulator, int k);
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receive/header_reader.h"
+
+#include "modem/receive/refinement.h"
+
+// With a match below this, most preambles are noise, and get no second try.
+static const float SURE_MATCH = 21;
+
+int most_header_symbols(void) { return shape_symbols(&(struct shape){.version = LATEST_VERSION}); }
+
+int64_t header_due(const struct sighting *sighting, int version) {
+    const int symbols = shape_symbols(&(struct shape){.version = version}) - LEAD_SYMBOLS;
+    return (int64_t)sighting->time + 2 * (int64_t)(symbols + END_MARGIN) + 2;
+}
+
+// The CRC passes noise once in a million tries. A true header also agrees with its soft values far
+// better than the best of all headers does with noise.
+static bool agrees(const uint8_t *code_bits, const float *soft, int count) {
+    float along = 0;
+    float energy = 1e-20F;
+    for (int i = 0; i < count; ++i) {
+        const float value = limited(soft[i], 6);
+        along += code_bits[i] ? value : -value;
+        energy += value * value;
+    }
+    return along > 0 && along * along > 60 * energy;
+}
+
+static bool decode_header(const struct codebook *book, const float *soft, int version,
+                          bool thorough, struct heard_header *heard) {
+    const struct coder *coder = header_coder(book, version);
+    const int n = mkp_code_describe(coder->code)->n;
+    // Mirroring turns over the bits on Q, which are every second.
+    float codeword[MOST_HEADER_CODE_BITS];
+    float as_sent[MOST_HEADER_CODE_BITS];
+    for (int mirrored = 0; mirrored <= (version > 1); ++mirrored) {
+        for (int i = 0; i < n; ++i)
+            codeword[version == 1 ? i : coder->interleaver[i]] = as_sent[i] =
+                mirrored && i % 2 ? -soft[i] : soft[i];
+        uint8_t bits[MOST_HEADER_BITS];
+        uint8_t crc_ok;
+        mkp_decode(thorough ? coder->thorough : coder->decoder, codeword, 1, bits, &crc_ok);
+        if (!crc_ok)
+            continue;
+        encode_header(book, version, bits, heard->code_bits);
+        heard->mirrored = mirrored;
+        heard->is_known = header_from_bits(version, bits, &heard->header);
+        if (agrees(heard->code_bits + HEADER_START, as_sent, n))
+            return true;
+    }
+    return false;
+}
+
+bool read_header(struct demodulator *demodulator, const struct codebook *book, struct window window,
+                 const struct sighting *sighting, int version, struct heard_header *heard) {
+    memset(heard->code_bits, UNKNOWN_BIT, sizeof heard->code_bits);
+    heard->code_bits[0] = 0;
+    symbols_expect(&demodulator->symbols, &(struct shape){.version = version}, heard->code_bits,
+                   false);
+    demodulator_begin(demodulator, sighting);
+    demodulator_step(demodulator, window);
+    for (int round = 0; round <= 1 + (sighting->match > SURE_MATCH); ++round) {
+        float soft[PAYLOAD_START];
+        refine_burst(demodulator, round > 0, round > 1);
+        gather_soft_values(demodulator, false, false, soft);
+        if (decode_header(book, soft + HEADER_START, version, round > 1, heard))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Reads the header that may follow a preamble.
+#pragma once
+
+#include "modem/format/codebook.h"
+#include "modem/receive/demodulator.h"
+
+struct heard_header {
+    struct header header;
+    bool is_known; // to this release
+    bool mirrored; // version 1 cannot tell
+    uint8_t code_bits[PAYLOAD_START];
+};
+
+int most_header_symbols(void);
+
+// The end of the samples that a header of that version needs.
+int64_t header_due(const struct sighting *sighting, int version);
+
+// False if there is no header of that version.
+bool read_header(struct demodulator *demodulator, const struct codebook *book, struct window window,
+                 const struct sighting *sighting, int version, struct heard_header *heard);

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receive/payload_reader.h"
+
+#include "modem/receive/refinement.h"
+#include "support/status.h"
+
+#include <stdlib.h>
+
+enum { MOST_PASSES = 3 };
+
+mkp_status payload_reader_init(struct payload_reader *self, struct tools *tools,
+                               const struct codebook *book, mkp_error *error) {
+    TRY(framing_init(&self->framing, MKP_MAX_LENGTH, error));
+    self->code_bits = malloc(most_code_bits(book));
+    self->first_guess = malloc(framed_bits(1, PACKET_MAX_LENGTH) + MKP_MAX_LENGTH);
+    self->soft = calloc(most_code_bits(book), sizeof *self->soft);
+    const bool ready = self->code_bits && self->first_guess && self->soft &&
+                       demodulator_init(&self->demodulator, tools, most_symbols(book));
+    return ready ? MKP_OK : NO_MEMORY(error);
+}
+
+void payload_reader_free(struct payload_reader *self) {
+    demodulator_free(&self->demodulator);
+    framing_free(&self->framing);
+    free(self->code_bits);
+    free(self->first_guess);
+    free(self->soft);
+}
+
+bool payload_begin(struct payload_reader *self, struct codebook *book,
+                   const struct heard_header *heard, const struct sighting *sighting) {
+    self->coder = coder_for(book, &heard->header);
+    if (!self->coder)
+        return false;
+    self->header = heard->header;
+    // Version 1 is first tried as the burst before it came.
+    self->mirrored = self->header.version == 1 ? self->mirrored : heard->mirrored;
+    struct shape shape = shape_for(book, &self->header);
+    shape.interleaver = self->coder->interleaver;
+    memcpy(self->code_bits, heard->code_bits, PAYLOAD_START);
+    memset(self->code_bits + PAYLOAD_START, UNKNOWN_BIT, (size_t)shape.codewords * shape.n);
+    symbols_expect(&self->demodulator.symbols, &shape, self->code_bits, self->mirrored);
+    demodulator_begin(&self->demodulator, sighting);
+    return true;
+}
+
+static struct packet decode(struct payload_reader *self, mkp_decoder *decoder) {
+    const struct shape *shape = &self->demodulator.symbols.shape;
+    const float *soft = self->soft + PAYLOAD_START;
+    uint8_t *code_bits = self->code_bits + PAYLOAD_START;
+    mkp_decode(decoder, soft, shape->codewords, self->framing.bits, NULL);
+    struct packet packet = framing_read(&self->framing, shape->version, self->header.length,
+                                        shape->codewords, mkp_code_describe(self->coder->code)->k);
+    if (packet.status == PACKET_GOOD) {
+        mkp_encode(self->coder->encoder, self->framing.bits, shape->codewords, code_bits);
+        packet.code_bits = (size_t)shape->codewords * shape->n;
+        packet.corrected_bits = count_corrections(code_bits, soft, shape->codewords * shape->n);
+    }
+    return packet;
+}
+
+// Two lists seldom fail in the same way. Returns on how many codewords they agree.
+static int trust_agreed_words(struct payload_reader *self) {
+    const struct shape *shape = &self->demodulator.symbols.shape;
+    const size_t k = mkp_code_describe(self->coder->code)->k;
+    int agreed = 0;
+    for (size_t word = 0; word < (size_t)shape->codewords; ++word) {
+        uint8_t *code_bits = self->code_bits + PAYLOAD_START + word * shape->n;
+        const bool agree =
+            memcmp(self->first_guess + word * k, self->framing.bits + word * k, k) == 0;
+        if (agree)
+            mkp_encode(self->coder->encoder, self->framing.bits + word * k, 1, code_bits);
+        else
+            memset(code_bits, UNKNOWN_BIT, shape->n);
+        agreed += agree;
+    }
+    return agreed;
+}
+
+// Tries both lists. Unless the packet is good, `agreed` is as above.
+static struct packet try_orientation(struct payload_reader *self, int *agreed) {
+    const struct shape *shape = &self->demodulator.symbols.shape;
+    gather_soft_values(&self->demodulator, true, self->mirrored, self->soft);
+    struct packet packet = decode(self, self->coder->decoder);
+    if (packet.status == PACKET_GOOD)
+        return packet;
+    memcpy(self->first_guess, self->framing.bits,
+           (size_t)shape->codewords * mkp_code_describe(self->coder->code)->k);
+    packet = decode(self, self->coder->thorough);
+    *agreed = packet.status == PACKET_GOOD ? 0 : trust_agreed_words(self);
+    return packet;
+}
+
+// Only a CRC can show that a QPSK burst of version 1 is mirrored.
+static struct packet try_both_orientations(struct payload_reader *self, int *agreed) {
+    const struct packet packet = try_orientation(self, agreed);
+    if (packet.status == PACKET_GOOD || self->header.version != 1 ||
+        self->header.bits_per_symbol == 1)
+        return packet;
+    int other = 0;
+    self->mirrored = !self->mirrored;
+    const struct packet mirrored = try_orientation(self, &other);
+    if (mirrored.status == PACKET_GOOD || other > 2 * *agreed + 1) {
+        *agreed = other;
+        return mirrored;
+    }
+    self->mirrored = !self->mirrored;
+    return try_orientation(self, agreed);
+}
+
+struct packet payload_read(struct payload_reader *self) {
+    struct demodulator *demodulator = &self->demodulator;
+    const struct shape shape = demodulator->symbols.shape;
+    int agreed = 0;
+    refine_burst(demodulator, 1, false);
+    struct packet packet = try_both_orientations(self, &agreed);
+    for (int pass = 1, before = -1;
+         packet.status != PACKET_GOOD && pass <= MOST_PASSES && agreed > before; ++pass) {
+        before = agreed;
+        if (agreed > 0) {
+            symbols_expect(&demodulator->symbols, &shape, self->code_bits, self->mirrored);
+            demodulator_repeat(demodulator);
+        }
+        refine_burst(demodulator, 2, true);
+        packet = try_both_orientations(self, &agreed);
+    }
+    return packet;
+}

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Decodes a complete burst's packet, and spends more only for as long as that fails: a longer
+// list, then further passes in which the codewords that look right serve as pilots.
+#pragma once
+
+#include "modem/format/framing.h"
+#include "modem/receive/header_reader.h"
+
+struct payload_reader {
+    struct demodulator demodulator;
+    struct framing framing;
+    const struct coder *coder;
+    struct header header;
+    bool mirrored;
+    uint8_t *code_bits;
+    uint8_t *first_guess; // the bits that the shorter list gave
+    float *soft;
+};
+
+// It starts zeroed, and is to be freed whatever the status.
+mkp_status payload_reader_init(struct payload_reader *reader, struct tools *tools,
+                               const struct codebook *book, mkp_error *error);
+void payload_reader_free(struct payload_reader *reader);
+
+// The header's code must be one that the book has. False when out of memory.
+bool payload_begin(struct payload_reader *reader, struct codebook *book,
+                   const struct heard_header *heard, const struct sighting *sighting);
+
+// Once the demodulator is complete.
+struct packet payload_read(struct payload_reader *reader);

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receive/refinement.h"
+
+#include "modem/receive/noise.h"
+
+#include <math.h>
+
+enum { TONE_BLOCKS = 15 };
+
+static int block_size(const struct symbols *symbols, int first) {
+    return min_int(BLOCK, symbols->groups * GROUP_SYMBOLS - first);
+}
+
+// Straight lines between the middles of the groups.
+VECTORISED static void spread_gains(const struct demodulator *self, int first,
+                                    struct guesses *guesses) {
+    const int last = self->symbols.groups - 1;
+    for (int group = first / GROUP_SYMBOLS, i = 0; i < BLOCK && group <= last;
+         ++group, i += GROUP_SYMBOLS) {
+        const float complex own = self->gains[group];
+        const float complex before = own - self->gains[max_int(group - 1, 0)];
+        const float complex after = self->gains[min_int(group + 1, last)] - own;
+#pragma omp simd
+        for (int place = 0; place < STRIP; ++place) {
+            const float time = (float)(place - GROUP_DATA / 2) / GROUP_SYMBOLS;
+            guesses->gains.re[i + place] =
+                crealf(own) + time * (time < 0 ? crealf(before) : crealf(after));
+            guesses->gains.im[i + place] =
+                cimagf(own) + time * (time < 0 ? cimagf(before) : cimagf(after));
+        }
+    }
+}
+
+// One step of Fisher's scoring from each group's gain. What a guessed symbol tells is the square
+// of its score, on average, which holds for any modulation and noise.
+VECTORISED static void read_guesses(struct demodulator *self, int first, int count,
+                                    const struct guesses *guesses) {
+    enum { RADIAL, ACROSS, RADIAL_SQUARED, ACROSS_SQUARED, KNOWN, GUESSED, PARTS };
+    const struct signal received = from(self->symbols.received, first);
+    const struct signal known = from(self->symbols.known, first);
+    const float *noise = self->symbols.noise + first;
+    float parts[PARTS][BLOCK];
+#pragma omp simd
+    for (int i = 0; i < count; ++i) {
+        const float weight = 1 / noise[i];
+        const float gain[] = {guesses->gains.re[i] + 1e-9F, guesses->gains.im[i]};
+        const float size = sqrtf(gain[0] * gain[0] + gain[1] * gain[1]) + 1e-15F;
+        const float product[] = {
+            received.re[i] * guesses->means.re[i] + received.im[i] * guesses->means.im[i],
+            received.im[i] * guesses->means.re[i] - received.re[i] * guesses->means.im[i]};
+        const float guessed = (known.re[i] == 0) & (known.im[i] == 0) ? 1.F : 0.F;
+        parts[RADIAL][i] = weight * ((product[0] * gain[0] + product[1] * gain[1]) / size -
+                                     size * guesses->energies[i]);
+        parts[ACROSS][i] = weight * (product[1] * gain[0] - product[0] * gain[1]) / size;
+        parts[RADIAL_SQUARED][i] = 2 * guessed * parts[RADIAL][i] * parts[RADIAL][i];
+        parts[ACROSS_SQUARED][i] = 2 * guessed * parts[ACROSS][i] * parts[ACROSS][i];
+        parts[KNOWN][i] = (1 - guessed) * weight * guesses->energies[i];
+        parts[GUESSED][i] = guessed * weight * guesses->energies[i];
+    }
+    float sums[BLOCK_GROUPS][PARTS];
+    float totals[PARTS] = {[GUESSED] = 1e-20F};
+    for (ptrdiff_t group = 0; group < count / GROUP_SYMBOLS; ++group)
+        for (int part = 0; part < PARTS; ++part)
+            totals[part] += sums[group][part] = group_sum(parts[part] + group * GROUP_SYMBOLS);
+    for (int group = 0; group < count / GROUP_SYMBOLS; ++group) {
+        const float *own = sums[group];
+        float weights[2];
+        for (int axis = 0; axis < 2; ++axis) { // one group's squares alone scatter too much
+            const float usual = own[GUESSED] * totals[RADIAL_SQUARED + axis] / totals[GUESSED];
+            weights[axis] =
+                own[KNOWN] + lesser((own[RADIAL_SQUARED + axis] + usual) / 2, own[GUESSED]) + 1e-9F;
+        }
+        struct reading *reading = &self->tracker.readings[first / GROUP_SYMBOLS + group];
+        const float complex gain = self->gains[first / GROUP_SYMBOLS + group] + 1e-9F;
+        const float complex step = CMPLXF(limited(own[RADIAL] / weights[RADIAL], 1e5F),
+                                          limited(own[ACROSS] / weights[ACROSS], 1e5F));
+        reading->value = gain + step * gain / (sqrtf(squared(gain)) + 1e-15F);
+        reading->radial_weight = weights[RADIAL];
+        reading->phase_weight = weights[ACROSS];
+    }
+}
+
+static void cancel_hidden_tones(struct demodulator *self) {
+    struct symbols *symbols = &self->symbols;
+    const int total = symbols->groups * GROUP_SYMBOLS;
+    for (int start = 0; start < total; start += TONE_BLOCKS * BLOCK) {
+        PLANES(TONE_BLOCKS * BLOCK) rest, explained;
+        const int count = min_int(TONE_BLOCKS * BLOCK, total - start);
+        for (int done = 0; done < count; done += BLOCK) {
+            struct guesses guesses;
+            spread_gains(self, start + done, &guesses);
+            guess_symbols(symbols, start + done, block_size(symbols, start + done), &guesses);
+            for (int i = 0; i < block_size(symbols, start + done); ++i)
+                set_at(SIGNAL(explained), done + i,
+                       value_at(SIGNAL(guesses.gains), i) * value_at(SIGNAL(guesses.means), i));
+        }
+        const struct signal received = from(symbols->received, start);
+        for (int i = 0; i < count; ++i)
+            set_at(SIGNAL(rest), i, value_at(received, i) - value_at(SIGNAL(explained), i));
+        cancel_tones(&self->tools->tones, SIGNAL(rest), count);
+        for (int i = 0; i < count; ++i)
+            set_at(received, i, value_at(SIGNAL(rest), i) + value_at(SIGNAL(explained), i));
+    }
+}
+
+void refine_burst(struct demodulator *self, int rounds, bool tones) {
+    struct symbols *symbols = &self->symbols;
+    if (!self->smoothed) {
+        self->phase_noise = gain_smooth(&self->tracker, self->gains);
+        estimate_noise(symbols, self->sums);
+    }
+    self->smoothed = true;
+    for (int round = 0; round < rounds; ++round) {
+        if (tones)
+            cancel_hidden_tones(self);
+        gain_restart(&self->tracker, false);
+        for (int first = 0; first < symbols->groups * GROUP_SYMBOLS; first += BLOCK) {
+            struct guesses guesses;
+            spread_gains(self, first, &guesses);
+            guess_symbols(symbols, first, block_size(symbols, first), &guesses);
+            read_guesses(self, first, block_size(symbols, first), &guesses);
+        }
+        while (self->tracker.count < symbols->groups)
+            gain_step(&self->tracker);
+        self->phase_noise = gain_smooth(&self->tracker, self->gains);
+        estimate_noise(symbols, self->sums);
+    }
+}
+
+void gather_soft_values(const struct demodulator *self, bool payload, bool mirrored, float *soft) {
+    const struct symbols *symbols = &self->symbols;
+    const struct shape *shape = &symbols->shape;
+    memset(soft, 0, (PAYLOAD_START + (size_t)shape->codewords * shape->n) * sizeof *soft);
+    struct slot_cursor cursor = slot_cursor_start(shape);
+    for (int first = 0; first < symbols->count; first += BLOCK) {
+        const int count = min_int(BLOCK, symbols->count - first);
+        struct guesses guesses;
+        float llrs[MOST_SYMBOL_BITS][BLOCK];
+        spread_gains(self, first, &guesses);
+        find_llrs(symbols, first, count, &guesses, llrs);
+        for (int i = 0; i < count; ++i) {
+            struct slot slot;
+            next_slot(&cursor, &slot);
+            const int skipped = slot.kind == SLOT_IMAGINARY;
+            const unsigned flips = slot.flips ^ (unsigned)mirrored << 1 >> skipped;
+            for (int bit = 0; slot.is_payload == payload && bit < slot.bits; ++bit)
+                soft[slot.places[bit]] +=
+                    llrs[bit + skipped][i] * (float)(1 - 2 * (int)(flips >> bit & 1));
+        }
+    }
+}
+
+int gather_symbols(const struct demodulator *self, bool mirrored, int most, float complex *out) {
+    struct slot_cursor cursor = slot_cursor_start(&self->symbols.shape);
+    struct guesses guesses;
+    int count = 0;
+    for (int i = 0; i < self->symbols.count && count < most; ++i) {
+        struct slot slot;
+        next_slot(&cursor, &slot);
+        if (i % BLOCK == 0)
+            spread_gains(self, i, &guesses);
+        if (!slot.is_payload)
+            continue;
+        const float complex gain = value_at(SIGNAL(guesses.gains), i % BLOCK);
+        const float complex symbol =
+            value_at(self->symbols.received, i) * conjf(gain) / (squared(gain) + 1e-12F);
+        out[count++] = mirrored ? conjf(symbol) : symbol;
+    }
+    return count;
+}

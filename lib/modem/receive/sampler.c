@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/receive/sampler.h"
+
+#include <math.h>
+
+// Variance a symbol, of the timing and of the clock's rate.
+static const double TIMING_WANDER = 5e-8, CLOCK_WANDER = 1e-14;
+static const double CLOCK_SPREAD = 1e-4, MAX_CLOCK_OFFSET = 2e-3, LARGEST_STEP = 0.125;
+
+// Times the preamble's amplitude. Nothing of use is larger, and sums of squares stay in range.
+static const float LARGEST_SAMPLE = 1e4F;
+
+enum { RUN = 2 * STRIP, MARGIN = FILTER_BEFORE + 3 }; // samples
+
+struct sampler sampler_start(const struct matched_filter *filter, const struct sighting *sighting) {
+    // The Cramer-Rao bound, with the signal-to-noise ratio that the match stands for.
+    const double variance = (1 - sighting->match / PREAMBLE_SYMBOLS) / (7 * sighting->match) + 1e-4;
+    return (struct sampler){.filter = filter,
+                            .timing = {sighting->time / 2 - LEAD_SYMBOLS,
+                                       1,
+                                       {variance, 0, CLOCK_SPREAD * CLOCK_SPREAD}},
+                            .frequency = sighting->frequency,
+                            .scale = 1 / greater(sighting->amplitude, 1e-16F)};
+}
+
+double sampler_time(const struct sampler *self, int symbol) {
+    return 2 * (self->timing.value + self->timing.rate * (symbol - self->symbol));
+}
+
+VECTORISED static void clip(struct signal signal, int count) {
+#pragma omp simd
+    for (int i = 0; i < count; ++i) {
+        signal.re[i] = limited(signal.re[i], LARGEST_SAMPLE);
+        signal.im[i] = limited(signal.im[i], LARGEST_SAMPLE);
+    }
+}
+
+void sampler_read(const struct sampler *self, struct window window, int first, int count,
+                  const struct signal *phases) {
+    PLANES(2 * MOST_SAMPLED + 2 * MARGIN + RUN) samples;
+    PLANES(2 * MOST_SAMPLED + RUN) filtered;
+    const int runs = ceil_div(2 * count, RUN);
+    const int span = runs * RUN + 2 * MARGIN;
+    const double start = floor(sampler_time(self, first)) - MARGIN;
+    window_read(window, (int64_t)start, ceil_div(span, STRIP) * STRIP, SIGNAL(samples));
+    const double phase = self->phase + self->frequency * (start / 2 - self->timing.value);
+    rotate(SIGNAL(samples), self->scale * phasor(-phase), -self->frequency / 2, span,
+           SIGNAL(samples));
+    clip(SIGNAL(samples), span);
+    // Each run is on time in its middle.
+    for (int done = 0; done < runs * RUN; done += RUN)
+        matched_values(self->filter, SIGNAL(samples),
+                       sampler_time(self, first + (done + RUN / 2) / 2) - RUN / 2. - start, RUN,
+                       from(SIGNAL(filtered), done));
+    split_phases(SIGNAL(filtered), count, phases[0], phases[1]);
+}
+
+static void move_on(struct sampler *self, double time) {
+    self->timing.value += time;
+    self->phase = remainder(self->phase + self->frequency * time, 2 * M_PI);
+}
+
+void sampler_advance(struct sampler *self, int symbols) {
+    self->symbol += symbols;
+    move_on(self, self->timing.rate * symbols);
+    covariance_advance(&self->timing.covariance, symbols, TIMING_WANDER, CLOCK_WANDER);
+}
+
+void sampler_correct(struct sampler *self, double delay, double variance) {
+    double gains[2];
+    covariance_correct(&self->timing.covariance, variance, gains);
+    delay = limited((float)delay, (float)fmin(1, LARGEST_STEP / (gains[0] + 1e-9)));
+    move_on(self, gains[0] * delay);
+    self->timing.rate =
+        1 + limited((float)(self->timing.rate - 1 + gains[1] * delay), (float)MAX_CLOCK_OFFSET);
+}

@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// All estimates weigh a cell by the inverse of its power, so a strong burst beside a weak one, or a
+// pulse, does not spoil them.
+#include "modem/receive/tones.h"
+
+#include <math.h>
+
+enum { MOST_TONES = 6, BAND = 64, FITS = 3 };
+
+// Over the noise's, the power that a bin needs to be a tone, and that DC does.
+static const float TONE = 17, DC = 7;
+
+// The log-likelihood ratio at which a cell has decided whether the tone is there.
+static const float DECIDED = 6;
+
+struct cells {
+    int count;                            // whole ones
+    int samples;                          // what is left over goes with the last cell
+    float powers[MOST_TONE_CELLS];        // a sample
+    float complex means[MOST_TONE_CELLS]; // after turning back by the tone's frequency
+    float weights[MOST_TONE_CELLS];       // of which the greatest is 1
+    float least;                          // the power that a weight of 1 stands for
+    bool has_tone[MOST_TONE_CELLS];
+};
+
+struct tone {
+    float complex amplitude; // at the first cell's middle
+    double step;             // radians a cell, beyond what the cells were turned by
+};
+
+ALWAYS_INLINE float cell_sum(const float *a, const float *b) {
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < TONE_CELL; ++i)
+        sum += b ? a[i] * b[i] : a[i];
+    return sum / TONE_CELL;
+}
+
+VECTORISED static void measure_cells(struct signal signal, struct cells *cells) {
+    for (ptrdiff_t i = 0; i < cells->count; ++i) {
+        const struct signal own = from(signal, i * TONE_CELL);
+        cells->powers[i] = cell_sum(own.re, own.re) + cell_sum(own.im, own.im);
+        cells->means[i] = CMPLXF(cell_sum(own.re, NULL), cell_sum(own.im, NULL));
+    }
+}
+
+// Silence says nothing of a tone. Nor may one quiet cell outvote all the rest.
+static void weigh_cells(struct cells *cells, const float *powers) {
+    cells->least = 1e30F;
+    for (int i = 0; i < cells->count; ++i) {
+        const float beside =
+            lesser(powers[max_int(i - 1, 0)], powers[min_int(i + 1, cells->count - 1)]);
+        cells->weights[i] = cells->powers[i] > 1e-31F && cells->has_tone[i]
+                                ? greater(powers[i], beside) + 1e-5F * cells->powers[i]
+                                : INFINITY;
+        cells->least = lesser(cells->weights[i], cells->least);
+    }
+    for (int i = 0; i < cells->count; ++i)
+        cells->weights[i] = cells->least / cells->weights[i];
+}
+
+// One Newton step on amplitude and, if it is `free`, frequency. Returns the sum of the weights.
+static float fit_tone(const struct cells *cells, bool free, struct tone *tone) {
+    const float complex back = phasor(-tone->step);
+    float complex turn = 1;
+    float complex sums[2] = {0, 0};
+    float moments[3] = {1e-20F, 0, 0};
+    for (int i = 0; i < cells->count; ++i, turn *= back) {
+        const float weight = cells->weights[i];
+        sums[0] += weight * cells->means[i] * turn;
+        sums[1] += weight * (float)i * cells->means[i] * turn;
+        moments[0] += weight;
+        moments[1] += weight * (float)i;
+        moments[2] += weight * (float)(i * i);
+    }
+    const float middle = moments[1] / moments[0];
+    const float spread = moments[2] - middle * moments[1];
+    tone->amplitude = sums[0] / moments[0];
+    if (free && spread > moments[0]) {
+        const float rise = cimagf((sums[1] - middle * sums[0]) * conjf(tone->amplitude));
+        const float change = limited(rise / (spread * squared(tone->amplitude) + 1e-35F),
+                                     (float)M_PI / (float)cells->count);
+        tone->step += change;
+        tone->amplitude *= phasor(-change * middle);
+    }
+    return moments[0];
+}
+
+// A tone may begin or end within the stretch. Weighs the cells by what it would leave of them.
+static void locate_tone(struct cells *cells, struct tone tone) {
+    float left[MOST_TONE_CELLS];
+    float ratios[MOST_TONE_CELLS + 4] = {0};
+    const float complex each = phasor(tone.step);
+    for (int i = 0; i < cells->count; ++i, tone.amplitude *= each) {
+        const float saved =
+            2 * crealf(cells->means[i] * conjf(tone.amplitude)) - squared(tone.amplitude);
+        left[i] = greater(cells->powers[i] - saved, 0);
+        ratios[i + 2] = limited(
+            TONE_CELL / 2.F * saved / (lesser(left[i], cells->powers[i]) + 1e-35F), 2 * DECIDED);
+    }
+    for (int i = 0; i < cells->count; ++i) {
+        const float *near = ratios + i;
+        const float around = near[0] + near[1] + near[2] + near[3] + near[4];
+        cells->has_tone[i] = near[2] > DECIDED || (near[2] > -DECIDED && around > -DECIDED);
+    }
+    weigh_cells(cells, left);
+}
+
+static void forget_tone(struct cells *cells) {
+    memset(cells->has_tone, true, cells->count);
+    weigh_cells(cells, cells->powers);
+}
+
+VECTORISED static void subtract_cells(const struct cells *cells, struct signal tone,
+                                      struct signal signal) {
+    for (int cell = 0; cell < cells->count; ++cell) {
+        const int end = cell + 1 < cells->count ? (cell + 1) * TONE_CELL : cells->samples;
+#pragma omp simd
+        for (int i = cells->has_tone[cell] ? cell * TONE_CELL : end; i < end; ++i) {
+            signal.re[i] -= tone.re[i];
+            signal.im[i] -= tone.im[i];
+        }
+    }
+}
+
+// The cells were measured at `frequency`, in radians a sample. Returns the tone's power.
+static float subtract_tone(struct tone_canceller *self, struct cells *cells, double frequency,
+                           bool free, struct signal signal) {
+    struct tone tone = {0, 0};
+    for (int fit = 0; fit < FITS + free; ++fit) {
+        fit_tone(cells, free, &tone);
+        if (fit >= free)
+            locate_tone(cells, tone);
+    }
+    const struct signal wave = SIGNAL(self->turned);
+    const int count = cells->samples;
+    const double rest = tone.step / TONE_CELL;
+    signal_clear(wave, count);
+    for (int i = 0; i < count; ++i)
+        wave.re[i] = 1;
+    // A cell's mean falls a little short of a tone that still turns within it.
+    const float shortfall = 1 - (float)(tone.step * tone.step) / 24;
+    rotate(wave, tone.amplitude * phasor(-rest * (TONE_CELL - 1) / 2) / shortfall, frequency + rest,
+           count, wave);
+    subtract_cells(cells, wave, signal);
+    measure_cells(signal, cells);
+    forget_tone(cells);
+    return squared(tone.amplitude);
+}
+
+VECTORISED static void find_spectrum(struct tone_canceller *self, const struct cells *cells,
+                                     struct signal signal, int size) {
+    const struct signal spectrum = SIGNAL(self->turned);
+    const int count = cells->count * TONE_CELL;
+    for (int cell = 0; cell < cells->count; ++cell) {
+        const float scale = cells->weights[cell] / sqrtf(cells->least);
+#pragma omp simd
+        for (int i = cell * TONE_CELL; i < (cell + 1) * TONE_CELL; ++i) {
+            spectrum.re[i] = scale * signal.re[i];
+            spectrum.im[i] = scale * signal.im[i];
+        }
+    }
+    signal_clear(from(spectrum, count), size - count);
+    fft_run(self->fft, spectrum, size);
+    find_powers(spectrum, size, self->powers);
+}
+
+// The strongest bin that stands out of its band and both beside it, or -1. A band's level is its
+// geometric mean, which a few tones hardly move.
+VECTORISED static int find_tone(const float *powers, int size) {
+    const int bands = size / BAND;
+    float peaks[LONGEST_FFT / BAND];
+    float levels[LONGEST_FFT / BAND];
+    for (ptrdiff_t band = 0; band < bands; ++band) {
+        float peak = 0;
+        float logs = 0;
+#pragma omp simd reduction(max : peak) reduction(+ : logs)
+        for (ptrdiff_t i = band * BAND; i < (band + 1) * BAND; ++i) {
+            peak = greater(powers[i], peak);
+            logs += quick_log(powers[i] + 1e-6F);
+        }
+        peaks[band] = peak;
+        levels[band] = logs / BAND + 0.577F;
+    }
+    int best = -1;
+    for (int band = 0; band < bands; ++band) {
+        const float level = greater(
+            levels[band], greater(levels[(band + 1) % bands], levels[(band + bands - 1) % bands]));
+        if (quick_log(peaks[band] / TONE + 1e-6F) > level &&
+            (best < 0 || peaks[band] > peaks[best]))
+            best = band;
+    }
+    for (int bin = best * BAND; best >= 0 && bin < size; ++bin)
+        if (powers[bin] == peaks[best])
+            return bin;
+    return -1;
+}
+
+// Most radios have DC, and it can go without a transform unless a tone lies close to it.
+static bool has_plain_dc(const struct cells *cells) {
+    struct tone dc = {0, 0};
+    const float weight = fit_tone(cells, false, &dc);
+    float scatter = 0;
+    float noise = 0;
+    for (int i = 0; i < cells->count; ++i) {
+        scatter += cells->weights[i] * squared(cells->means[i] - dc.amplitude);
+        noise += cells->weights[i] * (1.00001F * cells->powers[i] - squared(cells->means[i]));
+    }
+    const float symbols = TONE_CELL / 2.F;
+    return squared(dc.amplitude) * weight * symbols > DC * cells->least &&
+           scatter * symbols < 3 * noise;
+}
+
+float cancel_tones(struct tone_canceller *self, struct signal signal, int count) {
+    struct cells cells;
+    cells.count = count / TONE_CELL;
+    cells.samples = count;
+    if (cells.count == 0)
+        return 0;
+    int size = SHORTEST_FFT;
+    while (size < count)
+        size *= 2;
+    measure_cells(signal, &cells);
+    forget_tone(&cells);
+    if (has_plain_dc(&cells))
+        subtract_tone(self, &cells, 0, false, signal);
+    float strongest = 0;
+    for (int left = MOST_TONES; left > 0; --left) {
+        find_spectrum(self, &cells, signal, size);
+        const int bin = find_tone(self->powers, size);
+        if (bin < 0)
+            break;
+        const double frequency = 2 * M_PI * bin / size;
+        rotate(signal, 1, -frequency, cells.count * TONE_CELL, SIGNAL(self->turned));
+        measure_cells(SIGNAL(self->turned), &cells);
+        const float power = subtract_tone(self, &cells, frequency, true, signal);
+        strongest = bin > 1 && bin < size - 1 ? greater(power, strongest) : strongest;
+    }
+    return strongest;
+}

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/send/transmitter.h"
+
+#include "modem/format/codebook.h"
+#include "modem/format/framing.h"
+#include "modem/format/pulse.h"
+#include "support/status.h"
+
+#include <volk/volk.h>
+
+#include <stdlib.h>
+
+// A round number for VOLK, whose "unaligned" dot product still needs its taps aligned. The taps
+// past the pulse are 0.
+enum { SHAPING_TAPS = 16 };
+
+struct transmitter {
+    struct transmitter_settings settings;
+    struct codebook book;
+    struct framing framing;
+    float *taps; // [samples_per_symbol][SHAPING_TAPS]
+    uint8_t *code_bits;
+    float complex *symbols; // with PULSE_REACH more zeros in front, and SHAPING_TAPS behind
+    size_t next;            // sample
+    size_t end;
+};
+
+static struct header header_for(const struct transmitter *self, int mode, size_t length) {
+    struct header header = {.version = self->settings.version, .mode = mode, .length = (int)length};
+    if (mode == OWN_CODE) {
+        header.bits_per_symbol = self->settings.bits_per_symbol;
+        header.fingerprint = self->book.own_fingerprint;
+    } else {
+        header.bits_per_symbol = mode_of(mode)->bits_per_symbol;
+    }
+    return header;
+}
+
+int transmitter_max_length(const struct transmitter *self, int mode) {
+    return mode == OWN_CODE ? packet_max_length(self->book.own.code) : PACKET_MAX_LENGTH;
+}
+
+size_t transmitter_burst_samples(const struct transmitter *self, int mode, size_t length) {
+    const struct header header = header_for(self, mode, length);
+    const struct shape shape = shape_for(&self->book, &header);
+    return (size_t)(shape_symbols(&shape) + TAIL_SYMBOLS) * self->settings.samples_per_symbol;
+}
+
+mkp_status transmitter_create(const mkp_code *code, const struct transmitter_settings *settings,
+                              struct transmitter **result, mkp_error *error) {
+    *result = NULL;
+    TRY(check_samples_per_symbol(settings->samples_per_symbol, error));
+    if (!(settings->amplitude > 0 && settings->amplitude <= 1))
+        return REJECT(error, "amplitude = %g; use above 0 and at most 1 (a USRP clips above 0.6)",
+                      settings->amplitude);
+    struct transmitter *self = *result = calloc(1, sizeof *self);
+    if (!self)
+        return NO_MEMORY(error);
+    self->settings = *settings;
+    TRY(codebook_init(&self->book, code, NULL, error));
+    TRY(framing_init(&self->framing, MKP_MAX_LENGTH, error));
+    self->taps = volk_malloc(sizeof(float[SHAPING_TAPS]) * settings->samples_per_symbol, 64);
+    self->code_bits = malloc(most_code_bits(&self->book));
+    self->symbols = calloc(PULSE_REACH + most_symbols(&self->book) + TAIL_SYMBOLS + SHAPING_TAPS,
+                           sizeof *self->symbols);
+    if (!self->taps || !self->code_bits || !self->symbols)
+        return NO_MEMORY(error);
+    for (int phase = 0; phase < settings->samples_per_symbol; ++phase)
+        for (int tap = 0; tap < SHAPING_TAPS; ++tap) {
+            const double time = (double)phase / settings->samples_per_symbol + PULSE_REACH - tap;
+            self->taps[phase * SHAPING_TAPS + tap] = (float)(settings->amplitude * pulse_at(time));
+        }
+    return MKP_OK;
+}
+
+void transmitter_destroy(struct transmitter *self) {
+    if (!self)
+        return;
+    codebook_free(&self->book);
+    framing_free(&self->framing);
+    volk_free(self->taps);
+    free(self->code_bits);
+    free(self->symbols);
+    free(self);
+}
+
+bool transmitter_start(struct transmitter *self, int mode, const uint8_t *payload, size_t length) {
+    const struct header header = header_for(self, mode, length);
+    const struct coder *coder = coder_for(&self->book, &header);
+    if (!coder)
+        return false;
+    struct shape shape = shape_for(&self->book, &header);
+    shape.interleaver = coder->interleaver;
+
+    uint8_t header_bits[MOST_HEADER_BITS];
+    header_to_bits(&header, header_bits);
+    encode_header(&self->book, header.version, header_bits, self->code_bits);
+    framing_write(&self->framing, header.version, payload, header.length,
+                  shape.codewords * mkp_code_describe(coder->code)->k);
+    mkp_encode(coder->encoder, self->framing.bits, shape.codewords,
+               self->code_bits + PAYLOAD_START);
+
+    float complex *symbols = self->symbols + PULSE_REACH;
+    struct slot_cursor cursor = slot_cursor_start(&shape);
+    for (int left = shape_symbols(&shape); left > 0; --left) {
+        struct slot slot;
+        next_slot(&cursor, &slot);
+        slot_symbol(&slot, self->code_bits, symbols++);
+    }
+    memset(symbols, 0, (TAIL_SYMBOLS + SHAPING_TAPS) * sizeof *symbols);
+    self->next = 0;
+    self->end = transmitter_burst_samples(self, mode, length);
+    return true;
+}
+
+size_t transmitter_read(struct transmitter *self, float *samples, size_t room) {
+    const size_t count = room < self->end - self->next ? room : self->end - self->next;
+    const size_t phases = self->settings.samples_per_symbol;
+    const float complex *symbols = self->symbols + self->next / phases;
+    for (size_t i = 0, phase = self->next % phases; i < count; ++i) {
+        volk_32fc_32f_dot_prod_32fc_u((float complex *)samples + i, symbols,
+                                      self->taps + phase * SHAPING_TAPS, SHAPING_TAPS);
+        if (++phase == phases) {
+            phase = 0;
+            ++symbols;
+        }
+    }
+    self->next += count;
+    return count;
+}
