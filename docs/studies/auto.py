@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The auto design beside tune and the paper's reliability design, on sizes drawn at random.
+"""The auto design beside the paper's reliability design, on sizes drawn at random.
 
-Run as: scripts/env python3 docs/studies/auto.py (about ten minutes)
+Run as: scripts/env python3 docs/studies/auto.py (about a minute)
 """
 import math
 
 import numpy as np
-from gnuradio.mkpolar import Code, simulate, tune
+from gnuradio.mkpolar import Code, simulate
 
 CODES = 36
 RATES = (1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 5 / 6)
@@ -22,8 +22,8 @@ def working_point(code: Code) -> float:
 
 def main() -> None:
     random = np.random.default_rng(5)
-    against_tune, against_paper = [], []
-    print("n k crc ebn0 auto auto/tune auto/paper")
+    ratios = []
+    print("n k crc ebn0 auto auto/paper")
     for index, size in enumerate(np.geomspace(48, 2000, CODES)):
         n = round(size)
         if index % 3 == 0:  # a length that needs no rate matching
@@ -38,15 +38,9 @@ def main() -> None:
             simulate(code, ebn0, errors=600, seed=1).bler
             for code in (auto, Code(n, k, design="reliability", design_ebn0=ebn0, crc=crc))
         )
-        best = tune(n, k, ebn0, crcs=[crc], seconds=6 + n / 70, precoded=False).rates.bler
-        against_tune.append(ours / best)
-        against_paper.append(ours / paper)
-        print(f"{n} {k} {crc} {ebn0} {ours:.1e} {ours / best:.2f} {ours / paper:.2f}", flush=True)
-    for name, ratios in ("tune", against_tune), ("paper", against_paper):
-        print(
-            f"auto/{name}: median {np.median(ratios):.2f}, worst {max(ratios):.2f}, "
-            f"{sum(ratio <= 2 for ratio in ratios)} of {CODES} within 2"
-        )
+        ratios.append(ours / paper)
+        print(f"{n} {k} {crc} {ebn0} {ours:.1e} {ours / paper:.2f}", flush=True)
+    print(f"auto/paper: median {np.median(ratios):.2f}, worst {max(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from . import common, link
 
 EXAMPLES = """
 mkpolar tx input.bin --mode qpsk-1/2 --iq-file burst.cf32
-mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --rate 1e6 --gain 20 --repeat 3"""
+mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --gain 20 --repeat 3"""
 
 BUFFERED_SAMPLES = 1 << 18  # more than a USRP holds
 
