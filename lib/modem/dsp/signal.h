@@ -7,6 +7,10 @@
 
 #include <complex.h>
 
+#ifndef CMPLXF // glibc hides it from Clang
+#define CMPLXF(re, im) __builtin_complex((float)(re), (float)(im))
+#endif
+
 // Compiled for each level of x86-64, of which the loader picks one. VOLK's kernels take
 // interleaved values, and a call for each output of a short filter costs more than the filter.
 #if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(__SANITIZE_ADDRESS__)

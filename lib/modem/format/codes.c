@@ -82,7 +82,7 @@ mkp_status fixed_code_create(int number, mkp_code **code, mkp_error *error) {
     mkp_code_settings settings = {.size = sizeof settings, .n = row->n, .k = row->k};
     if (strncmp(row->use, "header", 6) == 0)
         TRY(mkp_crc_by_name("CRC24C", &settings.crc, error));
-    struct lists *lists = malloc(sizeof *lists);
+    struct lists *lists = calloc(1, sizeof *lists);
     if (!lists)
         return NO_MEMORY(error);
     settings.kernels = lists->kernels;

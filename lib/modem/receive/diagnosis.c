@@ -27,7 +27,7 @@ static struct ratios measure_ratios(const struct demodulator *self) {
     double quiet = 0;
     double head = 0;
     for (int group = 1; group <= groups; ++group) {
-        quiet += 1 / symbols->noise[group * GROUP_SYMBOLS + GROUP_DATA / 2] / groups;
+        quiet += 1 / symbols->noise[group * GROUP_SYMBOLS + GROUP_DATA / 2] / (float)groups;
         head += group < HEAD_GROUPS
                     ? squared(self->gains[group]) / symbols->noise[(ptrdiff_t)group * GROUP_SYMBOLS]
                     : 0;

@@ -66,7 +66,7 @@ ALWAYS_INLINE void admit(const float *restrict in, ptrdiff_t count, float *restr
                          float *restrict powers) {
     for (ptrdiff_t i = 0; i < 2 * count; ++i) { // NaN fails the test too
         const float size = fabsf(in[i]);
-        out[i] = (size <= LARGEST_SAMPLE) & (size >= SMALLEST_SAMPLE) ? in[i] : 0;
+        out[i] = ((size <= LARGEST_SAMPLE) & (size >= SMALLEST_SAMPLE)) ? in[i] : 0;
     }
     for (ptrdiff_t i = 0; i < count; ++i)
         powers[i] = out[2 * i] * out[2 * i] + out[2 * i + 1] * out[2 * i + 1];

@@ -22,7 +22,7 @@ VECTORISED static void spread_gains(const struct demodulator *self, int first,
         const float complex after = self->gains[min_int(group + 1, last)] - own;
 #pragma omp simd
         for (int place = 0; place < STRIP; ++place) {
-            const float time = (float)(place - GROUP_DATA / 2) / GROUP_SYMBOLS;
+            const float time = ((float)place - GROUP_DATA / 2.F) / GROUP_SYMBOLS;
             guesses->gains.re[i + place] =
                 crealf(own) + time * (time < 0 ? crealf(before) : crealf(after));
             guesses->gains.im[i + place] =
@@ -48,7 +48,7 @@ VECTORISED static void read_guesses(struct demodulator *self, int first, int cou
         const float product[] = {
             received.re[i] * guesses->means.re[i] + received.im[i] * guesses->means.im[i],
             received.im[i] * guesses->means.re[i] - received.re[i] * guesses->means.im[i]};
-        const float guessed = (known.re[i] == 0) & (known.im[i] == 0) ? 1.F : 0.F;
+        const float guessed = ((known.re[i] == 0) & (known.im[i] == 0)) ? 1.F : 0.F;
         parts[RADIAL][i] = weight * ((product[0] * gain[0] + product[1] * gain[1]) / size -
                                      size * guesses->energies[i]);
         parts[ACROSS][i] = weight * (product[1] * gain[0] - product[0] * gain[1]) / size;
@@ -152,7 +152,7 @@ void gather_soft_values(const struct demodulator *self, bool payload, bool mirro
 
 int gather_symbols(const struct demodulator *self, bool mirrored, int most, float complex *out) {
     struct slot_cursor cursor = slot_cursor_start(&self->symbols.shape);
-    struct guesses guesses;
+    struct guesses guesses = {0};
     int count = 0;
     for (int i = 0; i < self->symbols.count && count < most; ++i) {
         struct slot slot;

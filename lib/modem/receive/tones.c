@@ -28,19 +28,19 @@ struct tone {
     double step;             // radians a cell, beyond what the cells were turned by
 };
 
-ALWAYS_INLINE float cell_sum(const float *a, const float *b) {
+ALWAYS_INLINE float cell_mean(const float *values, bool of_squares) {
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int i = 0; i < TONE_CELL; ++i)
-        sum += b ? a[i] * b[i] : a[i];
+        sum += of_squares ? values[i] * values[i] : values[i];
     return sum / TONE_CELL;
 }
 
 VECTORISED static void measure_cells(struct signal signal, struct cells *cells) {
     for (ptrdiff_t i = 0; i < cells->count; ++i) {
         const struct signal own = from(signal, i * TONE_CELL);
-        cells->powers[i] = cell_sum(own.re, own.re) + cell_sum(own.im, own.im);
-        cells->means[i] = CMPLXF(cell_sum(own.re, NULL), cell_sum(own.im, NULL));
+        cells->powers[i] = cell_mean(own.re, true) + cell_mean(own.im, true);
+        cells->means[i] = CMPLXF(cell_mean(own.re, false), cell_mean(own.im, false));
     }
 }
 

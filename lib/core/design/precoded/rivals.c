@@ -276,7 +276,7 @@ double follow_rivals(const struct rival_search *search) {
     const size_t paths = search->paths;
     struct follower self = {.search = search, .paths = paths, .count = 1};
     self.words = ceil_div(search->sources, 64);
-    self.ratios[0] = malloc(2 * length * paths * sizeof(soft));
+    self.ratios[0] = calloc(2 * length * paths, sizeof(soft));
     self.bits = malloc((length + MAX_KERNEL) * paths);
     self.ancestries = malloc(paths * MAX_STAGES * MAX_KERNEL * sizeof(path_number));
     self.parents = malloc(3 * paths * sizeof(path_number));
