@@ -11,7 +11,7 @@ parameters:
     default: code
 -   id: samples_per_symbol
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '4'
 -   id: list_size
     label: List Size
@@ -58,25 +58,25 @@ asserts:
 - ${ code is None or isinstance(code, mkpolar.Code) }
 - ${ 1 <= list_size <= 128 }
 - ${ not adaptive or code is None or code.crc is not None }
-- ${ 2 <= samples_per_symbol <= 64 }
+- ${ 1.5 <= samples_per_symbol <= 10000 }
 
 templates:
     imports: from gnuradio import mkpolar
     make: mkpolar.burst_receiver(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${samples_per_symbol})
 
 documentation: |-
-    Finds and decodes the bursts of MK Polar Burst Transmitter, in every mode and at any level. It needs no AGC, filter or DC blocker before it, and no settings for echoes, fading, tones, pulses, a mirrored spectrum, or a carrier offset of up to 25% of the symbol rate. Untested with real USRPs.
+    Finds and decodes the bursts of MK Polar Burst Transmitter, in every mode and at any level. It needs no AGC, filter or DC blocker before it, and no settings for echoes, fading, tones, pulses, a mirrored spectrum, or a carrier offset of up to 25% of the symbol rate. Untested with real radios.
 
     Code: None hears only the modes. With a code, it hears that code's bursts too; another is reported as "code mismatch".
-    Samples/Symbol: as at the transmitter.
+    Samples/Symbol: this end's sample rate over the transmitter's symbol rate, whole or not. For a signal off the centre, put a Rotator first.
     List Size: for the first try; a packet that fails gets a list of 32.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
     Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
 
-    out: the bytes of packets whose CRC-32 holds. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (cycles a symbol), delay_spread (symbols), interference, mirrored, sample, code_bits and corrected_bits.
+    out: the bytes of packets whose CRC-32 holds. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (cycles a symbol), delay_spread (symbols), interference, mirrored, sample, duration, code_bits and corrected_bits.
     damaged: all other bursts whose header was read, with the reason under "error" and its likeliest cause under "cause".
-    symbols: each payload's first 1024 symbols, for a Constellation Sink of type Complex Message.
+    symbols: each payload's first 1024 symbols, for a Constellation Sink of type Complex Message. Its metadata also has the channel's response.
 
     A Function Probe can read received, damaged, snr_db and frequency_offset.
 

@@ -31,7 +31,7 @@ parameters:
     hide: ${ 'none' if mode == 'custom' else 'all' }
 -   id: samples_per_symbol
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '4'
 -   id: amplitude
     label: Amplitude
@@ -42,6 +42,32 @@ parameters:
     label: Length Tag
     dtype: string
     default: packet_len
+    hide: part
+-   id: lead_in
+    label: Lead-in (s)
+    category: Radio
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if lead_in else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    category: Radio
+    dtype: real
+    default: '1e6'
+    hide: ${ 'part' if lead_in else 'all' }
+-   id: flush_size
+    label: Flush Size
+    category: Radio
+    dtype: int
+    default: '0'
+    hide: part
+-   id: edge_tags
+    label: Edge Tags
+    category: Radio
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 inputs:
@@ -57,24 +83,29 @@ outputs:
 
 asserts:
 - ${ mode != 'custom' or isinstance(code, mkpolar.Code) }
-- ${ 2 <= samples_per_symbol <= 64 }
+- ${ 1.5 <= samples_per_symbol <= 10000 }
 - ${ 0 < amplitude <= 1 }
+- ${ 0 <= lead_in <= 1 }
+- ${ flush_size >= 0 }
 - ${ mode != 'custom' or modulation in ('bpsk', 'qpsk') or version == 2 }
 
 templates:
     imports: from gnuradio import mkpolar
     make: |-
-        mkpolar.burst_transmitter(samples_per_symbol=${samples_per_symbol}, amplitude=${amplitude}, length_tag=${length_tag}, **(dict(code=${code}, modulation=${modulation}, version=${version}) if ${mode} == 'custom' else dict(mode=${mode})))
+        mkpolar.burst_transmitter(samples_per_symbol=${samples_per_symbol}, amplitude=${amplitude}, length_tag=${length_tag}, lead_in=round((${lead_in}) * (${sample_rate})), flush_size=${flush_size}, edge_tags=${edge_tags}, **(dict(code=${code}, modulation=${modulation}, version=${version}) if ${mode} == 'custom' else dict(mode=${mode})))
 
 documentation: |-
-    Sends each PDU of 0 to 65535 bytes as one burst: preamble, header, coded payload with pilots, pulse shaping, and silence at both ends. Between bursts it gives no samples. Untested with real USRPs.
+    Sends each PDU of 0 to 65535 bytes as one burst: preamble, header, coded payload with pilots, pulse shaping, and silence at both ends. Between bursts it gives no samples. Untested with real radios.
 
     Mode: modulation and code rate, which the receiver finds by itself. QPSK 1/2 is a good start. A PDU's "mode" overrides it, except in version 1.
     Code: for Own code, the id of an MK Polar Code or Code File block; with a mode, None.
     Burst Version: for Own code. Version 2 spreads the packet in time, which fading and pulses need, and has 16QAM and 64QAM.
-    Samples/Symbol: the signal is 1.35 symbol rates wide.
+    Samples/Symbol: whole or not. The signal is 1.35 symbol rates wide.
     Amplitude: RMS. Peaks are up to 1.7 times this, so a USRP clips above 0.58.
     Length Tag: on each burst's first sample. Give the USRP Sink the same name as its TSB tag name. The PDU's metadata, such as tx_time, become tags there too.
+    Lead-in: more silence before each burst, at this Sample Rate, while a radio's transmitter comes up. Try 500e-6.
+    Flush Size: 131072 for a HackRF, which sends only full buffers. When no PDU waits, silence fills the last.
+    Edge Tags: adds tx_sob and tx_eob. To mix bursts with and without tx_time on a USRP, set it here and in the Radio Sink.
 
     in: PDUs of bytes. While 1 MB is queued, the block that sends them is made to wait.
     rejected: PDUs that are too long, not bytes, in an unknown mode, or forced past a 32 MB queue, with the reason under "error".

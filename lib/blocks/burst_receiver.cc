@@ -41,6 +41,7 @@ pmt::pmt_t metadata_of(const reception &burst) {
     add("interference", pmt::intern(interference_text(burst.conditions.interference)));
     add("mirrored", pmt::from_bool(burst.mirrored));
     add("sample", pmt::from_long(burst.sample));
+    add("duration", pmt::from_long(burst.samples));
     if (status != PACKET_OTHER_VERSION) {
         add("version", pmt::from_long(burst.header.version));
         add("mode",
@@ -58,9 +59,14 @@ pmt::pmt_t metadata_of(const reception &burst) {
     return metadata;
 }
 
+pmt::pmt_t vector_of(const float *pairs, size_t count) {
+    return pmt::init_c32vector(count, reinterpret_cast<const gr_complex *>(pairs));
+}
+
 class receiver_block final : public burst_receiver {
 public:
-    receiver_block(const code::sptr &code, const decoder_options &options, int samples_per_symbol)
+    receiver_block(const code::sptr &code, const decoder_options &options,
+                   double samples_per_symbol)
         : sync_block("mkpolar_burst_receiver", io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_receiver(code, samples_per_symbol, c_settings(options).get()), d_outputs(this) {
@@ -123,11 +129,11 @@ private:
         d_frequency_offset = burst.conditions.frequency_offset;
         const pmt::pmt_t metadata = metadata_of(burst);
         warn_of_mismatch(burst);
-        if (burst.symbol_count) {
-            const auto *symbols = reinterpret_cast<const gr_complex *>(burst.symbols);
+        if (burst.symbol_count)
             message_port_pub(d_symbols_port,
-                             pmt::cons(metadata, pmt::init_c32vector(burst.symbol_count, symbols)));
-        }
+                             pmt::cons(with_entry(metadata, "response",
+                                                  vector_of(burst.response, burst.response_count)),
+                                       vector_of(burst.symbols, burst.symbol_count)));
         d_outputs.publish(metadata, burst.packet, describe(burst.packet.status));
     }
 
@@ -143,6 +149,11 @@ private:
 
 burst_receiver::sptr burst_receiver::make(const code::sptr &code, const decoder_options &options,
                                           int samples_per_symbol) {
+    return make_at_rate(samples_per_symbol, code, options);
+}
+
+burst_receiver::sptr burst_receiver::make_at_rate(double samples_per_symbol, const code::sptr &code,
+                                                  const decoder_options &options) {
     return std::make_shared<receiver_block>(code ? warn_if_slow(code, options) : code, options,
                                             samples_per_symbol);
 }

@@ -20,6 +20,7 @@ constexpr size_t waiting_bytes = 1 << 20;
 constexpr size_t most_bytes = 32 << 20;
 constexpr size_t bytes_a_pdu = 256; // about what PMT itself takes
 constexpr int most_unread_messages = 1024;
+constexpr int64_t most_silence = 1 << 30; // samples
 constexpr auto longest_stall = std::chrono::seconds(5);
 
 int bits_per_symbol(const std::string &modulation, int version) {
@@ -45,6 +46,21 @@ int mode_number(const std::string &mode) {
     if (number == 0)
         throw std::invalid_argument("mode = '" + mode + "'; " + mode_advice());
     return number;
+}
+
+int64_t checked_silence(const std::string &name, int64_t samples) {
+    if (samples < 0 || samples > most_silence)
+        throw std::invalid_argument(name + " = " + std::to_string(samples) + "; use 0 to " +
+                                    std::to_string(most_silence) + " samples");
+    return samples;
+}
+
+// Writes as much of the silence that is `left` as there is room for, and returns how much.
+size_t write_silence(uint64_t &left, float *samples, size_t room) {
+    const size_t count = std::min<uint64_t>(left, room);
+    std::fill_n(samples, 2 * count, 0);
+    left -= count;
+    return count;
 }
 
 struct queued_packet {
@@ -75,6 +91,12 @@ public:
         return samples_for(bytes, mode_number(mode));
     }
 
+    void set_lead_in(int64_t samples) override { d_lead_in = checked_silence("lead_in", samples); }
+    void set_flush_size(int64_t samples) override {
+        d_flush_size = checked_silence("flush_size", samples);
+    }
+    void set_edge_tags(bool on) override { d_edge_tags = on; }
+
     // Messages have no back pressure, but this runs on the sender's thread and can hold it up.
     // If no samples leave for a long time, the sender may be what they are waiting for.
     void post(pmt::pmt_t port, pmt::pmt_t message) override {
@@ -97,7 +119,9 @@ public:
         auto *samples = static_cast<float *>(out[0]);
         size_t written = 0;
         for (;;) {
+            written += write_silence(d_silence_before, samples + 2 * written, room - written);
             written += transmitter_read(d_transmitter.get(), samples + 2 * written, room - written);
+            written += write_silence(d_silence_after, samples + 2 * written, room - written);
             if (written == static_cast<size_t>(room) || d_queue.empty())
                 break;
             start_burst(nitems_written(0) + written);
@@ -116,7 +140,7 @@ private:
         if (bytes < 0 || bytes > most)
             throw std::invalid_argument("bytes = " + std::to_string(bytes) + "; use 0 to " +
                                         std::to_string(most));
-        return transmitter_burst_samples(d_transmitter.get(), mode, bytes);
+        return d_lead_in + transmitter_burst_samples(d_transmitter.get(), mode, bytes);
     }
 
     // Negative if there is none of that name. What a receiver calls an own code is the usual here.
@@ -157,12 +181,33 @@ private:
             d_rejections.reject(pdu, describe(PACKET_NO_MEMORY));
             return;
         }
-        const size_t samples = transmitter_burst_samples(d_transmitter.get(), mode, length);
-        add_item_tag(0, offset, d_length_tag, pmt::from_long(static_cast<long>(samples)));
-        for (pmt::pmt_t rest = pdu.metadata; !pmt::is_null(rest); rest = pmt::cdr(rest))
-            if (pmt::is_symbol(pmt::caar(rest)) && !pmt::eq(pmt::caar(rest), d_length_tag))
-                add_item_tag(0, offset, pmt::caar(rest), pmt::cdar(rest));
+        d_silence_before = d_lead_in;
+        const uint64_t end = offset + d_silence_before +
+                             transmitter_burst_samples(d_transmitter.get(), mode, length);
+        const uint64_t flush_size = d_queue.empty() ? d_flush_size.load() : 0;
+        d_silence_after = flush_size ? (flush_size - end % flush_size) % flush_size : 0;
+        add_tags(offset, end + d_silence_after, pdu.metadata);
         ++d_sent;
+    }
+
+    void add_tags(uint64_t start, uint64_t end, const pmt::pmt_t &metadata) {
+        add_item_tag(0, start, d_length_tag, pmt::from_long(static_cast<long>(end - start)));
+        const bool has_edges = d_edge_tags;
+        for (pmt::pmt_t rest = metadata; !pmt::is_null(rest); rest = pmt::cdr(rest)) {
+            const pmt::pmt_t key = pmt::caar(rest);
+            const bool is_edge = pmt::eq(key, d_start_tag) || pmt::eq(key, d_end_tag);
+            if (pmt::is_symbol(key) && !pmt::eq(key, d_length_tag) && !(has_edges && is_edge))
+                add_item_tag(0, start, key, pmt::cdar(rest));
+        }
+        if (has_edges) {
+            add_item_tag(0, start, d_start_tag, pmt::PMT_T);
+            add_item_tag(0, end - 1, d_end_tag, pmt::PMT_T);
+        }
+        const bool is_timed = pmt::dict_has_key(metadata, d_time_tag);
+        if (d_was_timed && !is_timed && !has_edges && worth_logging(++d_stale_times))
+            d_logger->warn("a burst without tx_time follows one with it, and a USRP sink with a "
+                           "length tag name drops it as late; clear that name and set edge_tags");
+        d_was_timed |= is_timed;
     }
 
     const handle<transmitter, transmitter_create, transmitter_destroy, false> d_transmitter;
@@ -170,6 +215,16 @@ private:
     const int d_mode;
     const pmt::pmt_t d_in = pmt::intern("in");
     const pmt::pmt_t d_length_tag;
+    const pmt::pmt_t d_start_tag = pmt::intern("tx_sob");
+    const pmt::pmt_t d_end_tag = pmt::intern("tx_eob");
+    const pmt::pmt_t d_time_tag = pmt::intern("tx_time");
+    std::atomic<uint64_t> d_lead_in{0};
+    std::atomic<uint64_t> d_flush_size{0};
+    std::atomic<bool> d_edge_tags{false};
+    uint64_t d_silence_before = 0; // what is left of it in this burst
+    uint64_t d_silence_after = 0;
+    bool d_was_timed = false;
+    uint64_t d_stale_times = 0;
     rejection_port d_rejections;
     std::deque<queued_packet> d_queue; // the handler and work share one thread
     std::atomic<size_t> d_queued_bytes{0};
@@ -185,26 +240,25 @@ burst_transmitter::sptr burst_transmitter::make(const code::sptr &code,
                                                 const std::string &modulation,
                                                 int samples_per_symbol, double amplitude,
                                                 const std::string &length_tag) {
-    checked(code);
-    const transmitter_settings settings{1, bits_per_symbol(modulation, 1), samples_per_symbol,
-                                        amplitude};
-    return std::make_shared<transmitter_block>(code, OWN_CODE, settings, length_tag);
+    return make_version(1, code, modulation, samples_per_symbol, amplitude, length_tag);
 }
 
 burst_transmitter::sptr burst_transmitter::make_mode(const std::string &mode,
-                                                     int samples_per_symbol, double amplitude,
+                                                     double samples_per_symbol, double amplitude,
                                                      const std::string &length_tag) {
     const transmitter_settings settings{2, 0, samples_per_symbol, amplitude};
     return std::make_shared<transmitter_block>(nullptr, mode_number(mode), settings, length_tag);
 }
 
-burst_transmitter::sptr burst_transmitter::make_version_2(const code::sptr &code,
-                                                          const std::string &modulation,
-                                                          int samples_per_symbol, double amplitude,
-                                                          const std::string &length_tag) {
+burst_transmitter::sptr burst_transmitter::make_version(int version, const code::sptr &code,
+                                                        const std::string &modulation,
+                                                        double samples_per_symbol, double amplitude,
+                                                        const std::string &length_tag) {
+    if (version != 1 && version != 2)
+        throw std::invalid_argument("version = " + std::to_string(version) + "; use 1 or 2");
     checked(code);
-    const transmitter_settings settings{2, bits_per_symbol(modulation, 2), samples_per_symbol,
-                                        amplitude};
+    const transmitter_settings settings{version, bits_per_symbol(modulation, version),
+                                        samples_per_symbol, amplitude};
     return std::make_shared<transmitter_block>(code, OWN_CODE, settings, length_tag);
 }
 

@@ -3,7 +3,8 @@
 set(package ${PROJECT_BINARY_DIR}/test_modules/gnuradio/mkpolar)
 
 add_library(mkpolar-python MODULE
-    bindings/blocks.cc bindings/code.cc bindings/decoder.cc bindings/simulation.cc)
+    bindings/blocks.cc bindings/code.cc bindings/decoder.cc bindings/simulation.cc
+    bindings/survey.cc)
 target_include_directories(mkpolar-python SYSTEM PRIVATE ${PYTHON_HEADERS} ${PYBIND11_HEADERS})
 target_include_directories(mkpolar-python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(mkpolar-python PRIVATE gnuradio-mkpolar mkpolar-modem)
@@ -17,8 +18,9 @@ set_target_properties(mkpolar-python PROPERTIES
     OUTPUT_NAME _native PREFIX "" SUFFIX ${PYTHON_MODULE_SUFFIX} LIBRARY_OUTPUT_DIRECTORY ${package})
 
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
-file(MAKE_DIRECTORY ${package}/_bench ${package}/_cli)
 foreach(module ${modules})
+    get_filename_component(folder ${package}/${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${folder})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${package}/${module} SYMBOLIC)
 endforeach()
 

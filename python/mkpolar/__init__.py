@@ -16,6 +16,7 @@ from ._native import (
     stream_encoder,
 )
 from ._native import version as __version__  # noqa: F401
+from ._radios import radio_sink, radio_source
 from ._simulation import ErrorRates, TuneResult, finite_length_limit, simulate, tune
 
 __all__ = [
@@ -33,6 +34,8 @@ __all__ = [
     "optimal_rows",
     "pdu_decoder",
     "pdu_encoder",
+    "radio_sink",
+    "radio_source",
     "simulate",
     "spectrum",
     "stream_decoder",

@@ -7,7 +7,7 @@ import reprlib
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
-from ._text import LARGEST_FILE, Path, read_text, write_text
+from ._text import LARGEST_FILE, Path, read_json, write_text
 
 if TYPE_CHECKING:
     from ._code import Code
@@ -75,26 +75,7 @@ def write(path: Path, code: "Code") -> None:
     write_text(path, f"{{\n{body}\n}}\n")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields and fields[key] != value:
-            raise ValueError(f'"{key}" appears twice with different values; keep one')
-        fields[key] = value
-    return fields
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        fields = json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        unclosed = text.lstrip().startswith("{") and text.count("{") > text.count("}")
-        raise ValueError(
-            f"it is {'truncated' if unclosed else 'not valid JSON'} "
-            f"(line {error.lineno}: {error.msg})"
-        ) from None
-    except RecursionError:
-        fields = None
+def _parse(fields: Any) -> dict[str, Any]:
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'it is not a code file, which has "format": "{FORMAT}"')
     version = fields.get("version")
@@ -137,7 +118,7 @@ def _resolve(path: Path) -> Path:
 
 def read(path: Path) -> tuple[dict[str, Any], Optional[str]]:
     """Code's arguments, and the fingerprint that the file claims."""
-    fields = _parse(read_text(_resolve(path)))
+    fields = _parse(read_json(_resolve(path)))
     for key in REQUIRED:
         if fields.get(key) is None:
             raise ValueError(f'"{key}" is missing')

@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flowgraphs behind loopback, tx and rx."""
+"""The flowgraphs behind loopback, tx, rx and inspect."""
 import math
 import queue
-import socket
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Optional
 
+import numpy as np
 import pmt
 from gnuradio import blocks, channels, digital, gr
 
@@ -63,27 +63,14 @@ def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[An
     return chain
 
 
-class IqFile:
-    """A source block for a file or a pipe.
+def shifted(cycles: float) -> list[Any]:
+    """The blocks that move a signal up by that many cycles a sample."""
+    return [blocks.rotator_cc(2 * math.pi * cycles)] if cycles else []
 
-    A flowgraph cannot stop while its source waits on a pipe. So a thread copies the bytes to a
-    socket, which end() can close under the source.
-    """
 
-    def __init__(self, path: str) -> None:
-        file = open(path, "rb", buffering=0)
-        self._writer, reader = socket.socketpair()
-        self.block = blocks.file_descriptor_source(gr.sizeof_gr_complex, reader.detach())
-        threading.Thread(target=self._copy, args=(file,), daemon=True).start()
-
-    def _copy(self, file: Any) -> None:
-        with file, suppress(OSError):
-            while data := file.read(1 << 18):
-                self._writer.sendall(data)
-        self.end()
-
-    def end(self) -> None:
-        self._writer.shutdown(socket.SHUT_WR)
+def shifted_for_sending(cycles: float) -> list[Any]:
+    """Turning brings a constellation's corners onto I and Q, where they would clip."""
+    return [*shifted(cycles), blocks.multiply_const_cc(0.8)] if cycles else []
 
 
 class Inbox(gr.basic_block):  # type: ignore[misc]
@@ -112,9 +99,23 @@ class Inbox(gr.basic_block):  # type: ignore[misc]
         while self.nmsgs(self._port):
             self.on_message(self.delete_head_nowait(self._port))
 
+    def unread(self) -> int:
+        return int(self._messages.qsize() + self.nmsgs(self._port))
+
     def packets(self) -> Iterator[bytes]:
-        while not self._messages.empty():
+        return (payload for metadata, payload in self.bursts() if "error" not in metadata)
+
+    def bursts(
+        self, on_symbols: Optional[Callable[[Any, Any], None]] = None
+    ) -> Iterator[tuple[dict[str, Any], bytes]]:
+        """Those that are waiting. `on_symbols` gets a burst's symbols and response before it."""
+        for _ in range(self._messages.qsize()):
             message = self._messages.get()
+            if on_symbols and pmt.is_c32vector(pmt.cdr(message)):
+                response = pmt.dict_ref(pmt.car(message), pmt.intern("response"), pmt.PMT_NIL)
+                vectors = pmt.cdr(message), response
+                on_symbols(*(np.array(pmt.c32vector_elements(vector)) for vector in vectors))
+                continue
             metadata = pmt.to_python(pmt.car(message))
             self.seen.update({*metadata["interference"].split(", ")} - {"none"})
             self.seen.update(["mirrored spectrum"] * metadata["mirrored"])
@@ -123,10 +124,11 @@ class Inbox(gr.basic_block):  # type: ignore[misc]
                 if "fingerprint" in metadata:
                     detail = f"the sender's fingerprint ends in {metadata['fingerprint']:04x}"
                 self.faults[f"{metadata['error']} ({detail})"] += 1
+                yield metadata, b""
                 continue
             self.modes[metadata["mode"]] += 1
             self.totals.update({key: metadata[key] for key in TOTALLED}, packets=1)
-            yield bytes(pmt.u8vector_elements(pmt.cdr(message)))
+            yield metadata, bytes(pmt.u8vector_elements(pmt.cdr(message)))
 
 
 @contextmanager
@@ -154,6 +156,7 @@ def send(
     packets: Iterable[bytes],
     ended: threading.Event,
     meanwhile: Optional[Callable[[], None]] = None,
+    may_end: Callable[[], bool] = lambda: True,
 ) -> None:
     """Feeds the transmitter no faster than it sends, and returns once the flowgraph has ended."""
 
@@ -176,5 +179,6 @@ def send(
     wait_until(lambda: transmitter.sent() == posted)
     if transmitter.sent() != posted:
         raise RuntimeError(f"sending stopped after {transmitter.sent()} of {posted} packets")
+    wait_until(may_end)
     block._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     wait_until(lambda: False)

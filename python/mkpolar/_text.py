@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The one place where text files are read, and where files are written without risk."""
 import codecs
+import json
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO, Union
+from typing import Any, BinaryIO, Union
 
 Path = Union[str, "os.PathLike[str]"]
 
@@ -58,6 +59,29 @@ def read_text(path: Path) -> str:
     if not text.strip():
         raise ValueError("it is empty")
     return text
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields and fields[key] != value:
+            raise ValueError(f'"{key}" appears twice with different values; keep one')
+        fields[key] = value
+    return fields
+
+
+def read_json(path: Path) -> Any:
+    text = read_text(path)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        unclosed = text.lstrip().startswith("{") and text.count("{") > text.count("}")
+        raise ValueError(
+            f"it is {'truncated' if unclosed else 'not valid JSON'} "
+            f"(line {error.lineno}: {error.msg})"
+        ) from None
+    except RecursionError:
+        return None
 
 
 def check_writable(path: Path) -> None:

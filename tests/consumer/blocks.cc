@@ -35,10 +35,13 @@ int main() {
     const burst_transmitter::sptr sender = burst_transmitter::make(made, "bpsk", 2, 0.25, "length");
     const burst_receiver::sptr receiver = burst_receiver::make(made, options, 2);
     const auto in_mode = burst_transmitter::make_mode("bpsk-1/2", 2, 0.25, "length");
-    const auto in_qam = burst_transmitter::make_version_2(made, "16qam", 2, 0.25, "length");
+    const auto in_qam = burst_transmitter::make_version(2, made, "16qam", 2, 0.25, "length");
+    in_mode->set_lead_in(7);
+    in_mode->set_flush_size(4096);
+    in_mode->set_edge_tags(true);
     const bool has_modes =
-        burst_receiver::make(nullptr) &&
-        in_qam->burst_samples_in_mode(99, "bpsk-1/2") == in_mode->burst_samples(99);
+        burst_receiver::make(nullptr) && burst_receiver::make_at_rate(9.6, made, options) &&
+        in_qam->burst_samples_in_mode(99, "bpsk-1/2") + 7 == in_mode->burst_samples(99);
     const uint64_t events = variable->crc_failures() + stream_out->frames() +
                             stream_out->crc_failures() + pdu_out->received() + pdu_out->damaged() +
                             sender->sent() + sender->rejected() + receiver->received() +

@@ -94,8 +94,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const int choices = take_byte(input);
     const int version = 1 + choices % 2;
     const int modulations[] = {1, 2, 4, 6};
+    const double rates[] = {2, 3, 4, 2.56, 3.3};
     const struct transmitter_settings settings = {version, modulations[choices / 2 % (2 * version)],
-                                                  2 + choices / 8 % 3, 0.5};
+                                                  rates[choices / 8 % 5], 0.5};
     const int modes = version == 1 ? 1 : 1 + MODES;
     const mkp_decoder_settings decoder = {.size = sizeof decoder, .list_size = 1};
     struct transmitter *transmitter = NULL;

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,13 @@ import pytest
 @pytest.fixture
 def random():
     return np.random.default_rng(20261220)
+
+
+@pytest.fixture
+def data(random):
+    """What the file "in" holds."""
+    Path("in").write_bytes(random.bytes(20000))
+    return Path("in").read_bytes()
 
 
 @pytest.fixture(autouse=True)

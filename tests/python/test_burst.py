@@ -248,7 +248,7 @@ def test_what_is_forced_past_the_queue_is_rejected_aloud():
     "settings, message",
     [
         (dict(modulation="8psk"), "'8psk'; use 'bpsk' or 'qpsk'"),
-        (dict(samples_per_symbol=1), "use 2 to 64"),
+        (dict(samples_per_symbol=1), "use 1.5 to 10000"),
         (dict(amplitude=float("nan")), "amplitude = nan"),
     ],
 )

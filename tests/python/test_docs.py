@@ -8,10 +8,9 @@ import pytest
 from gnuradio.mkpolar import Code
 
 from surface import command_parsers
-from tools import DATA, ROOT, run
+from tools import DATA, MOCK, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-MOCK = ["python3", Path(__file__).with_name("mock_usrp.py")]
 
 
 def listings(page, language):
@@ -19,11 +18,13 @@ def listings(page, language):
 
 
 def run_command(line):
-    """Long searches are cut short, and a USRP is the mock."""
+    """Long searches are cut short, and radios are mocks."""
     words = shlex.split(line, comments=True)
     Path("input.bin").write_bytes(bytes(range(256)) * 20)
     if words[1] in ("tune", "bench"):
         words = [word for word in words if word not in ("--suite", "all")] + ["--seconds", "0.2"]
+    if words[1] == "tx" and "--iq-file" not in words:
+        Path("air.cf32").unlink(missing_ok=True)
     run(*MOCK, run("which", "mkpolar").stdout.strip(), *words[1:])
 
 
@@ -49,7 +50,9 @@ def test_page(page):
 
 
 @pytest.mark.parametrize(
-    "commands", [["design"], ["sim"], ["tune"], ["plot"], ["loopback", "tx", "rx"]], ids=str
+    "commands",
+    [["design"], ["sim"], ["tune"], ["plot"], ["loopback", "tx", "rx", "inspect"]],
+    ids=str,
 )
 def test_the_examples_in_help(commands):
     if commands == ["plot"]:

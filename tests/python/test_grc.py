@@ -3,13 +3,15 @@
 import itertools
 import json
 import os
+import re
+import subprocess
 from pathlib import Path
 
 import pytest
 import yaml
 from gnuradio.mkpolar import Code, simulate
 
-from tools import ROOT, run
+from tools import MOCK, ROOT, run
 
 HERE = Path(__file__).parent
 BLOCKS = {
@@ -60,9 +62,16 @@ class Graph:
                     [self.add("blocks_message_strobe"), "strobe", name, port["id"]]
                 )
             else:
-                self.connections.append(
-                    [self.add("blocks_null_source", type=port["dtype"]), "0", name, "0"]
+                source = (
+                    self.add("mkpolar_burst_transmitter")
+                    if block["id"] == "mkpolar_radio_sink"
+                    else self.add("blocks_null_source", type=port["dtype"])
                 )
+                if block["id"] == "mkpolar_radio_sink":
+                    self.connections.append(
+                        [self.add("blocks_message_strobe"), "strobe", source, "in"]
+                    )
+                self.connections.append([source, "0", name, "0"])
         for port in block.get("outputs", []):
             if port["domain"] == "message":
                 self.connections.append(
@@ -95,6 +104,8 @@ def test_every_block_with_every_option(environment):
     graph.add("mkpolar_code", "code", n=64, k=20, crc="'CRC8'")
     needs = {
         "mkpolar_code": dict(n=64, k=20),
+        "mkpolar_radio_sink": dict(frequency=915e6),
+        "mkpolar_radio_source": dict(frequency=915e6),
         "mkpolar_code_file": dict(path=Path("code.json").resolve()),
     }
     for kind, block in BLOCKS.items():
@@ -130,12 +141,12 @@ def test_every_block_with_every_option(environment):
     graph.add("mkpolar_fec_decoder", "grid", ndim=2, dim1=2, dim2=3)
     graph.add("variable", "n", value="grid[1][2].get_input_size() + hybrid.n")
     graph.compile(environment)
-    script = (
-        "import made; g = made.made(); g.start(); g.stop(); g.wait(); "
+    Path("check.py").write_text(
+        "import sys; sys.path.insert(0, '.'); import made; g = made.made(); g.start(); g.stop(); g.wait(); "
         "assert g.pac == g.twin and g.best.design_list_size == 4 and g.best.exact_length; "
         "print(g.n, g.hybrid.info_set, len({id(d) for row in g.grid for d in row}))"
     )
-    assert run("python3", "-c", script, env=environment).stdout.endswith("76 [ 3  6 10 11] 6\n")
+    assert run(*MOCK, "check.py", env=environment).stdout.endswith("76 [ 3  6 10 11] 6\n")
 
 
 def test_errors_show_at_design_time(environment):
@@ -159,8 +170,7 @@ def test_errors_show_at_design_time(environment):
 
 def run_example(examples, environment, name, condition, *assignments, **hooks):
     return run(
-        "python3",
-        HERE / "mock_usrp.py",
+        *MOCK,
         HERE / "run_example.py",
         examples / f"{name}.py",
         condition,
@@ -226,17 +236,72 @@ def test_link_loopback(examples, environment):
     assert list(map(float, output.split()[-3:])) == pytest.approx([0, 8, 0.01], rel=0.1)
 
 
-def test_usrp_flowgraphs_on_the_mock(examples, environment):
+@pytest.mark.parametrize("rate", [1e6, 20e6])
+def test_usrp_flowgraphs_on_the_mock(rate, examples, environment):
     """gnuradio 2617"""
-    run_example(examples, environment, "usrp_transmit", "graph.sent >= 5", "freq=915e6")
-    assert "Sink set_gain 0" in Path("usrp.log").read_text()
-    run_example(examples, environment, "usrp_receive", "graph.received >= 3", "freq=915e6")
+    settings = "freq=915e6", f"samp_rate={rate}"
+    run_example(examples, environment, "usrp_transmit", "graph.sent >= 5", *settings)
+    assert "Sink gain 0" in Path("radio.log").read_text()
+    assert json.loads(Path("air.json").read_text())["frequency"] == pytest.approx(915e6, abs=1)
+    run_example(examples, environment, "usrp_receive", "graph.received >= 3", *settings)
     os.remove("air.cf32")
-    run_example(examples, environment, "usrp_loopback", "graph.received >= 3", "freq=915e6")
+    run_example(examples, environment, "usrp_loopback", "graph.received >= 3", *settings)
 
 
-def test_the_transmit_example_needs_a_frequency(examples, environment):
-    result = run(
-        "python3", HERE / "mock_usrp.py", examples / "usrp_transmit.py", env=environment, status=1
+def test_a_hackrf_flowgraph_reaches_an_rtl_sdr_flowgraph(examples, environment):
+    run_example(examples, environment, "soapy_transmit", "graph.sent >= 6", "freq=915e6")
+    run_example(examples, environment, "soapy_receive", "graph.received >= 3", "freq=915e6")
+
+
+@pytest.mark.parametrize(
+    "name, options, message",
+    [
+        ("usrp_transmit", "", "set one that you may use"),
+        ("usrp_loopback", "-f 7G", "cannot reach"),
+        ("soapy_transmit", "-f 8G", "cannot reach"),
+    ],
+)
+def test_an_example_sends_nothing_on_a_wrong_frequency(
+    name, options, message, examples, environment
+):
+    result = run(*MOCK, examples / f"{name}.py", *options.split(), env=environment, status=1)
+    assert message in result.stderr.splitlines()[-1] and not os.path.exists("air.cf32")
+
+
+def in_own_network(*command, **settings):
+    """In a namespace that has no interface to anywhere, and goes when the command ends."""
+    unshare = (
+        "unshare",
+        "--map-root-user",
+        "--net",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
     )
-    assert "Set freq" in result.stderr and os.path.getsize("air.cf32") == 0
+    path = settings["env"]["PATH"] + ":/usr/sbin:/sbin"
+    probe = "ip tuntap add mode tun probe && unshare --net true"
+    tried = subprocess.run(
+        [*unshare, "sh", "-c", probe], capture_output=True, text=True, env={"PATH": path}
+    )
+    if tried.returncode:
+        pytest.skip(
+            f"no network namespace with a TUN device may be made here: {tried.stderr.strip()}"
+        )
+    return run(*unshare, *command, env={**settings["env"], "PATH": path}).stdout
+
+
+def test_ping_and_tcp_through_a_fading_channel(examples, environment):
+    output = in_own_network("python3", HERE / "ip_traffic.py", examples, env=environment)
+    assert int(re.search(r"20 packets transmitted, (\d+) received", output)[1]) >= 18
+    assert "1000000 bytes arrived intact" in output
+
+
+def test_ip_over_the_mock_radio(examples, environment):
+    """The radio hears itself, so the interface gets back what it sent."""
+    script = (
+        f"{' '.join(map(str, MOCK))} {examples}/ip_radio.py -t 915M -f 915M & "
+        "until ip link set mkpolar0 up; do sleep 0.2; done; ip address add 10.0.0.1/24 dev mkpolar0; "
+        "until grep -E 'mkpolar0: +[1-9][0-9]{3}' /proc/net/dev; do ping -c1 -w1 -s 999 10.0.0.2; done; true"
+    )
+    assert "mkpolar0:" in in_own_network("sh", "-c", script, env=environment)

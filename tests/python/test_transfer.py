@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""mkpolar loopback, tx and rx, on IQ files and on a mock USRP."""
+"""mkpolar loopback, tx and rx, on IQ files."""
 import contextlib
 import os
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -12,14 +11,6 @@ from gnuradio.mkpolar import Code, _transfer
 
 from flowgraph_tools import transmit
 from tools import ROOT, cli, run
-
-MOCK = ("python3", Path(__file__).with_name("mock_usrp.py"))
-
-
-@pytest.fixture
-def data(random):
-    Path("in").write_bytes(random.bytes(20000))
-    return Path("in").read_bytes()
 
 
 def test_the_demo():
@@ -131,31 +122,3 @@ def test_rx_ends_while_its_pipe_stays_open(share, options, status, data):
 
 def test_a_full_disk_is_reported(data):
     assert "mkpolar tx: " in cli("tx in --iq-file /dev/full", status=1).stderr
-
-
-def on_mock(line, status=0):
-    return run(*MOCK, shutil.which("mkpolar"), *line.split(), status=status)
-
-
-def test_tx_and_rx_on_the_mock(data):
-    on_mock("tx in --usrp type=mock --freq 915e6 --rate 2e6 --antenna TX/RX")
-    log = Path("usrp.log").read_text()
-    assert "Sink set_gain 0\n" in log and "Sink set_center_freq 915000000" in log
-    assert log.endswith(f"burst ends at {os.path.getsize('air.cf32') // 8}\n")
-    on_mock("rx -o out --usrp type=mock --freq 915e6 --rate 2e6")
-    assert Path("out").read_bytes() == data
-
-
-@pytest.mark.parametrize(
-    "line, status, message",
-    [
-        ("tx in --usrp type=mock", 2, "needs --freq"),
-        ("tx in --usrp type=mock --freq 9e9", 2, "cannot reach"),
-        ("tx in --usrp missing --freq 915e6", 1, "cannot open the USRP 'missing'"),
-        ("rx -o out --usrp missing --freq 915e6", 1, "No devices found"),
-        ("rx -o out --usrp type=mock --freq 915e6 --seconds 0.2", 1, "no piece"),
-    ],
-)
-def test_radio_trouble_is_one_line(line, status, message, data):
-    (error,) = on_mock(line, status).stderr.splitlines()
-    assert message in error and not (os.path.exists("air.cf32") and os.path.getsize("air.cf32"))

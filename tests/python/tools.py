@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import math
+import shutil
 import subprocess
 from functools import reduce
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
+MOCK = "python3", Path(__file__).with_name("mock_radios.py")
 DATA = ROOT / "tests" / "data"
 VECTORS = json.loads((DATA / "vectors.json").read_text())
 KERNELS = {
@@ -82,5 +84,11 @@ def run(*command, status=0, **settings):
 
 def cli(line, status=0, **settings):
     result = run("mkpolar", *line.split(), status=status, **settings)
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def on_mock(line, status=0):
+    result = run(*MOCK, shutil.which("mkpolar"), *line.split(), status=status)
     assert "Traceback" not in result.stderr
     return result

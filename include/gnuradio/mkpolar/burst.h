@@ -32,13 +32,16 @@ public:
      * \param mode "bpsk-1/4", "bpsk-1/2", "qpsk-1/2", "qpsk-3/4", "16qam-1/2", "16qam-3/4" or
      *             "64qam-2/3".
      */
-    static sptr make_mode(const std::string &mode, int samples_per_symbol = 4,
+    static sptr make_mode(const std::string &mode, double samples_per_symbol = 4,
                           double amplitude = 0.5, const std::string &length_tag = "packet_len");
 
-    //! Version 2 bursts of your own code, in "16qam" and "64qam" too, unless a PDU has a "mode".
-    static sptr make_version_2(const code::sptr &code, const std::string &modulation = "qpsk",
-                               int samples_per_symbol = 4, double amplitude = 0.5,
-                               const std::string &length_tag = "packet_len");
+    /*!
+     * \brief Bursts of your own code, at any rate.
+     * \param version 1, or 2, which also has "16qam" and "64qam" and heeds a PDU's "mode".
+     */
+    static sptr make_version(int version, const code::sptr &code,
+                             const std::string &modulation = "qpsk", double samples_per_symbol = 4,
+                             double amplitude = 0.5, const std::string &length_tag = "packet_len");
 
     //! Packets so far.
     virtual uint64_t sent() const = 0;
@@ -47,6 +50,16 @@ public:
     //! The length of the burst for a payload of this many bytes.
     virtual uint64_t burst_samples(int bytes) const = 0;
     virtual uint64_t burst_samples_in_mode(int bytes, const std::string &mode) const = 0;
+
+    //! Adds this much silence before each burst, in which a radio's transmitter can come up.
+    virtual void set_lead_in(int64_t samples) = 0;
+
+    //! For a radio that sends only full buffers: when no PDU waits, silence fills the last. 0 is
+    //! off.
+    virtual void set_flush_size(int64_t samples) = 0;
+
+    //! Adds tx_sob and tx_eob, for a USRP sink without a length tag name.
+    virtual void set_edge_tags(bool on) = 0;
 };
 
 /*!
@@ -63,6 +76,10 @@ public:
     //! With a code, it also hears that code's bursts in both versions; nullptr is none.
     static sptr make(const code::sptr &code, const decoder_options &options = {},
                      int samples_per_symbol = 4);
+
+    //! The same for any rate from 1.5 to 10000 samples a symbol, whole or not.
+    static sptr make_at_rate(double samples_per_symbol, const code::sptr &code = nullptr,
+                             const decoder_options &options = {});
 
     //! Packets so far on each port.
     virtual uint64_t received() const = 0;

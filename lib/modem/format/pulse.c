@@ -17,11 +17,10 @@ static double untruncated_pulse(double time) {
 
 double pulse_at(double time) { return fabs(time) > PULSE_REACH ? 0 : untruncated_pulse(time); }
 
-mkp_status check_samples_per_symbol(int samples_per_symbol, mkp_error *error) {
-    if (samples_per_symbol >= 2 && samples_per_symbol <= MAX_SAMPLES_PER_SYMBOL)
+mkp_status check_samples_per_symbol(double samples_per_symbol, mkp_error *error) {
+    if (samples_per_symbol >= 1.5 && samples_per_symbol <= 10000)
         return MKP_OK;
-    return REJECT(error, "samples_per_symbol = %d; use 2 to %d", samples_per_symbol,
-                  MAX_SAMPLES_PER_SYMBOL);
+    return REJECT(error, "samples_per_symbol = %g; use 1.5 to 10000", samples_per_symbol);
 }
 
 double matched_spectrum(double frequency) {

@@ -4,7 +4,7 @@
 
 #include <mkpolar/status.h>
 
-enum { PULSE_REACH = 6, MAX_SAMPLES_PER_SYMBOL = 64 };
+enum { PULSE_REACH = 6 };
 
 // It has unit energy, and is 0 beyond PULSE_REACH.
 double pulse_at(double time);
@@ -13,4 +13,4 @@ double pulse_at(double time);
 double matched_spectrum(double frequency);
 double matched_pulse_at(double time);
 
-mkp_status check_samples_per_symbol(int samples_per_symbol, mkp_error *error);
+mkp_status check_samples_per_symbol(double samples_per_symbol, mkp_error *error);

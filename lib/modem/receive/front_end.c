@@ -4,7 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { FILTER_REACH = 4, BLOCK_SYMBOLS = 2, BLOCKS_AHEAD = 2 };
+enum { FILTER_REACH = 4, BLOCK_SYMBOLS = 2, BLOCKS_AHEAD = 2, FRACTION_BITS = 32 };
+
+// Where a symbol is no whole number of samples. Their timing errors are 60 dB down.
+enum { PHASES_A_SYMBOL = 512 };
 
 // Sums of squares of samples within these stay normal floats.
 static const float LARGEST_SAMPLE = 1e12F, SMALLEST_SAMPLE = 1e-16F;
@@ -25,34 +28,40 @@ void window_read(struct window window, int64_t first, int count, struct signal o
                     from(out, start - first));
 }
 
-static int tap_count(const struct front_end *self) {
-    return 2 * FILTER_REACH * self->samples_per_symbol;
-}
-
-// A Hamming window, for 50 dB against a neighbour.
-static void design_filter(const struct front_end *self, int half) {
-    const int rate = self->samples_per_symbol;
-    const double cut_off = fmin(CUT_OFF, rate / 2.);
-    float *taps = self->taps + (ptrdiff_t)half * 2 * tap_count(self);
-    for (ptrdiff_t tap = 0; tap < tap_count(self); ++tap) {
-        const double time = ((double)tap - half * (rate % 2) / 2.) / rate - FILTER_REACH + 1e-9;
-        taps[2 * tap] = taps[2 * tap + 1] =
-            (float)(sin(2 * M_PI * cut_off * time) / (M_PI * time * rate) *
-                    (0.54 + 0.46 * cos(M_PI * time / FILTER_REACH)));
+// A Hamming window, for 50 dB against a neighbour. Its middle is `middle` samples in.
+static void design_filter(const struct front_end *self, double middle, float *taps) {
+    const double rate = self->samples_per_symbol;
+    const double cut_off = fmin(CUT_OFF, rate / 2);
+    for (ptrdiff_t tap = 0; tap < self->tap_count; ++tap) {
+        const double time = ((double)tap - middle) / rate + 1e-9;
+        if (fabs(time) < FILTER_REACH)
+            taps[2 * tap] = taps[2 * tap + 1] =
+                (float)(sin(2 * M_PI * cut_off * time) / (M_PI * time * rate) *
+                        (0.54 + 0.46 * cos(M_PI * time / FILTER_REACH)));
     }
 }
 
-bool front_end_init(struct front_end *self, int samples_per_symbol) {
-    const size_t room = (size_t)(FRONT_END_SYMBOLS + 4 * FRONT_END_DELAY) * samples_per_symbol;
-    *self = (struct front_end){.samples_per_symbol = samples_per_symbol,
-                               .held = FILTER_REACH * samples_per_symbol,
-                               .blanked = FILTER_REACH * samples_per_symbol,
+bool front_end_init(struct front_end *self, double rate) {
+    const int lead = (int)ceil(FILTER_REACH * rate);
+    *self = (struct front_end){.samples_per_symbol = rate,
+                               .most_samples = (int)(FRONT_END_SYMBOLS * rate),
+                               .block = BLOCK_SYMBOLS * max_int(2, (int)rate),
+                               .tap_count = 2 * FILTER_REACH * (int)ceil(rate),
+                               .phase_bits = 1,
+                               .held = lead,
+                               .blanked = lead,
                                .latest_impulse = INT64_MIN};
-    self->taps = calloc(4 * (size_t)tap_count(self), sizeof *self->taps);
+    self->delay = self->tap_count - lead + (BLOCKS_AHEAD + 1) * self->block;
+    while (rate != floor(rate) && ldexp(rate, self->phase_bits) < PHASES_A_SYMBOL)
+        ++self->phase_bits;
+    const size_t phases = (size_t)1 << self->phase_bits;
+    const size_t room = self->most_samples + 4 * (size_t)self->delay;
+    self->taps = calloc(phases * 2 * self->tap_count, sizeof *self->taps);
     self->samples = calloc(2 * room, sizeof *self->samples);
     self->powers = calloc(room, sizeof *self->powers);
-    for (int half = 0; self->taps && half < 2; ++half)
-        design_filter(self, half);
+    for (size_t phase = 0; self->taps && phase < phases; ++phase)
+        design_filter(self, lead + (double)phase / (double)phases,
+                      self->taps + phase * 2 * self->tap_count);
     return self->taps && self->samples && self->powers;
 }
 
@@ -86,7 +95,8 @@ static float blank_block(struct front_end *self, ptrdiff_t size, float level) {
     float *powers = self->powers + self->blanked;
     for (ptrdiff_t i = 0; i < size; ++i) {
         if (powers[i] > CERTAIN_IMPULSE * level)
-            self->latest_impulse = self->outputs + 2 * self->blanked / self->samples_per_symbol;
+            self->latest_impulse =
+                self->outputs + (int)(2 * self->blanked / self->samples_per_symbol);
         if (powers[i] > IMPULSE * level)
             powers[i] = self->samples[2 * (self->blanked + i)] =
                 self->samples[2 * (self->blanked + i) + 1] = 0;
@@ -96,7 +106,7 @@ static float blank_block(struct front_end *self, ptrdiff_t size, float level) {
 
 // An impulse stands out on both sides, which the start or end of a burst does not.
 ALWAYS_INLINE void blank(struct front_end *self) {
-    const ptrdiff_t size = (ptrdiff_t)BLOCK_SYMBOLS * self->samples_per_symbol;
+    const ptrdiff_t size = self->block;
     const float scale = 1 / (float)size;
     float *powers = self->powers + self->blanked;
     float ahead[BLOCKS_AHEAD + 1] = {0, block_power(powers, size),
@@ -135,8 +145,8 @@ ALWAYS_INLINE void filter(const float *in, const float *taps, ptrdiff_t floats, 
 
 VECTORISED int front_end_run(struct front_end *self, const float *samples, int count,
                              struct signal out) {
-    const ptrdiff_t rate = self->samples_per_symbol;
-    const ptrdiff_t floats = 2 * (ptrdiff_t)tap_count(self);
+    const int64_t step = llround(ldexp(self->samples_per_symbol / 2, FRACTION_BITS));
+    const ptrdiff_t floats = 2 * (ptrdiff_t)self->tap_count;
     float *fresh = self->samples + 2 * (ptrdiff_t)self->held;
     if (samples) {
         admit(samples, count, fresh, self->powers + self->held);
@@ -146,15 +156,20 @@ VECTORISED int front_end_run(struct front_end *self, const float *samples, int c
     }
     self->held += count;
     blank(self);
-    const ptrdiff_t symbols =
-        max_int(0, (int)((self->blanked - floats / 2 - rate / 2 + rate) / rate));
-    for (ptrdiff_t i = 0; i < 2 * symbols; ++i)
-        filter(self->samples + 2 * (i * rate / 2), self->taps + i % 2 * floats, floats,
-               from(out, i));
-    self->held -= (int)(symbols * rate);
-    self->blanked -= (int)(symbols * rate);
-    memmove(self->samples, self->samples + 2 * symbols * rate, 2 * sizeof(float) * self->held);
-    memmove(self->powers, self->powers + symbols * rate, sizeof(float) * self->held);
-    self->outputs += 2 * symbols;
-    return 2 * (int)symbols;
+    const int64_t last = self->blanked - self->tap_count;
+    const int phase_shift = FRACTION_BITS - self->phase_bits;
+    int64_t position = self->position;
+    int outputs = 0;
+    for (; position >> FRACTION_BITS <= last; position += step)
+        filter(self->samples + 2 * (position >> FRACTION_BITS),
+               self->taps + (ptrdiff_t)((uint32_t)position >> phase_shift) * floats, floats,
+               from(out, outputs++));
+    const ptrdiff_t used = position >> FRACTION_BITS;
+    self->position = (uint32_t)position;
+    self->held -= (int)used;
+    self->blanked -= (int)used;
+    memmove(self->samples, self->samples + 2 * used, 2 * sizeof(float) * self->held);
+    memmove(self->powers, self->powers + used, sizeof(float) * self->held);
+    self->outputs += outputs;
+    return outputs;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// From the radio's samples to the receiver's: made finite, rid of impulses, and filtered down to
+// From the radio's samples to the receiver's: made finite, rid of impulses, and resampled to
 // two a symbol. All later stages count time in those.
 #pragma once
 
@@ -15,24 +15,29 @@ struct window {
 // Copies [first, first + count), with zeros for what the window does not hold.
 void window_read(struct window window, int64_t first, int count, struct signal out);
 
-// Its output lags by at most FRONT_END_DELAY symbols, which a burst's tail must outlast.
-enum { FRONT_END_SYMBOLS = 256, FRONT_END_DELAY = 10, MOST_OUTPUTS = 2 * (FRONT_END_SYMBOLS + 2) };
+enum { FRONT_END_SYMBOLS = 256, MOST_OUTPUTS = 2 * (FRONT_END_SYMBOLS + 4) };
 
 struct front_end {
-    int samples_per_symbol;
-    float *taps;    // [2][2 * tap count]: for whole and half symbols, each twice, for I and Q
-    float *samples; // I and Q pairs
-    float *powers;  // [sample]
-    int held;       // samples
-    int blanked;    // those of them that have been through the blanker
-    float recent;   // the mean power of a block of those
+    double samples_per_symbol;
+    int most_samples; // in one run
+    int delay;        // samples, at most; about 10 symbols, which a burst's tail must outlast
+    int block;        // samples that the blanker judges together
+    int tap_count;
+    int phase_bits;
+    float *taps;      // [phase][2 * tap_count]: each twice, for I and Q
+    int64_t position; // of the next output among the samples held, in fixed point
+    float *samples;   // I and Q pairs
+    float *powers;    // [sample]
+    int held;         // samples
+    int blanked;      // those of them that have been through the blanker
+    float recent;     // the mean power of a block of those
     int64_t outputs;
     int64_t latest_impulse; // in outputs
 };
 
 // False when out of memory; it is to be freed either way.
-bool front_end_init(struct front_end *front_end, int samples_per_symbol);
+bool front_end_init(struct front_end *front_end, double samples_per_symbol);
 void front_end_free(struct front_end *front_end);
 
-// Takes up to FRONT_END_SYMBOLS symbols' worth, or zeros for NULL. Returns how many it gave.
+// Takes up to `most_samples`, or zeros for NULL. Returns how many it gave.
 int front_end_run(struct front_end *front_end, const float *samples, int count, struct signal out);

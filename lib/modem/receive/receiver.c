@@ -52,9 +52,10 @@ struct receiver {
     bool receiving;
     struct payload_reader payload;
     float complex symbols[KEPT_SYMBOLS];
+    float complex response[LAGS];
 };
 
-mkp_status receiver_create(const mkp_code *code, int samples_per_symbol,
+mkp_status receiver_create(const mkp_code *code, double samples_per_symbol,
                            const mkp_decoder_settings *decoder, struct receiver **result,
                            mkp_error *error) {
     *result = NULL;
@@ -95,7 +96,9 @@ static struct window window_until(const struct receiver *self, int64_t end) {
 static void report(struct receiver *self, const struct demodulator *demodulator,
                    struct reception *reception) {
     const double time = demodulator->sighting.time;
-    reception->sample = llround(time * self->front_end.samples_per_symbol / 2) - self->padding;
+    const double rate = self->front_end.samples_per_symbol;
+    reception->sample = llround(time * rate / 2) - self->padding;
+    reception->samples = llround((demodulator->symbols.count - LEAD_SYMBOLS) * rate);
     if ((double)self->front_end.latest_impulse > time)
         reception->conditions.interference |= IMPULSES;
     self->listener.handler(self->listener.user, reception);
@@ -129,6 +132,10 @@ static void close_burst(struct receiver *self, int64_t end) {
         reception.symbols = (const float *)self->symbols;
         reception.symbol_count =
             gather_symbols(demodulator, payload->mirrored, KEPT_SYMBOLS, self->symbols);
+        for (int lag = 0; lag < LAGS; ++lag)
+            self->response[lag] = value_at(SIGNAL(demodulator->echoes.response), lag);
+        reception.response = (const float *)self->response;
+        reception.response_count = LAGS;
     }
     self->receiving = false;
     report(self, demodulator, &reception);
@@ -246,7 +253,7 @@ static void take_samples(struct receiver *self, const float *samples, int count)
 void receiver_write(struct receiver *self, const float *samples, size_t count,
                     struct listener listener) {
     self->listener = listener;
-    const size_t most = (size_t)FRONT_END_SYMBOLS * self->front_end.samples_per_symbol;
+    const size_t most = self->front_end.most_samples;
     for (size_t done = 0; done < count; done += most) {
         take_samples(self, samples + 2 * done, (int)(count - done < most ? count - done : most));
         while (work(self, self->window.end))
@@ -257,11 +264,11 @@ void receiver_write(struct receiver *self, const float *samples, size_t count,
 void receiver_finish(struct receiver *self, struct listener listener) {
     self->listener = listener;
     // The silence that pushes out the last samples is no part of the input, should that go on.
-    take_samples(self, NULL, FRONT_END_DELAY * self->front_end.samples_per_symbol);
+    take_samples(self, NULL, self->front_end.delay);
     while (work(self, self->window.end + 2 * (int64_t)END_MARGIN))
         continue;
     if (self->receiving)
         close_burst(self, self->window.end);
     self->waiting_count = 0;
-    self->padding += (int64_t)FRONT_END_DELAY * self->front_end.samples_per_symbol;
+    self->padding += self->front_end.delay;
 }

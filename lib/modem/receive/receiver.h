@@ -14,11 +14,14 @@ extern "C" {
 struct reception {
     struct packet packet;
     struct header header;
-    int64_t sample; // of the first preamble symbol
+    int64_t sample;  // of the first preamble symbol
+    int64_t samples; // from there to the end of what was read of it
     bool mirrored;
     struct conditions conditions;
     const float *symbols; // the payload's first, as I and Q pairs, if the listener wants them
     size_t symbol_count;
+    const float *response; // beside those: the echoes at the burst's end, each half a symbol apart
+    size_t response_count;
 };
 
 struct listener {
@@ -29,7 +32,7 @@ struct listener {
 
 // It hears every mode, and the code in both versions unless that is NULL.
 struct receiver;
-mkp_status receiver_create(const mkp_code *code, int samples_per_symbol,
+mkp_status receiver_create(const mkp_code *code, double samples_per_symbol,
                            const mkp_decoder_settings *decoder, struct receiver **receiver,
                            mkp_error *error);
 void receiver_destroy(struct receiver *receiver);

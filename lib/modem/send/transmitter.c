@@ -8,21 +8,27 @@
 
 #include <volk/volk.h>
 
+#include <math.h>
 #include <stdlib.h>
 
 // A round number for VOLK, whose "unaligned" dot product still needs its taps aligned. The taps
 // past the pulse are 0.
 enum { SHAPING_TAPS = 16 };
 
+// Where a symbol is no whole number of samples. Their timing errors are 70 dB down.
+enum { FRACTIONAL_PHASES = 2048 };
+
 struct transmitter {
     struct transmitter_settings settings;
     struct codebook book;
     struct framing framing;
-    float *taps; // [samples_per_symbol][SHAPING_TAPS]
+    int phases;
+    float *taps; // [phases][SHAPING_TAPS]
     uint8_t *code_bits;
     float complex *symbols; // with PULSE_REACH more zeros in front, and SHAPING_TAPS behind
-    size_t next;            // sample
-    size_t end;
+    size_t symbol;          // at the next sample
+    double phase;
+    size_t left; // samples
 };
 
 static struct header header_for(const struct transmitter *self, int mode, size_t length) {
@@ -43,7 +49,7 @@ int transmitter_max_length(const struct transmitter *self, int mode) {
 size_t transmitter_burst_samples(const struct transmitter *self, int mode, size_t length) {
     const struct header header = header_for(self, mode, length);
     const struct shape shape = shape_for(&self->book, &header);
-    return (size_t)(shape_symbols(&shape) + TAIL_SYMBOLS) * self->settings.samples_per_symbol;
+    return (size_t)ceil((shape_symbols(&shape) + TAIL_SYMBOLS) * self->settings.samples_per_symbol);
 }
 
 mkp_status transmitter_create(const mkp_code *code, const struct transmitter_settings *settings,
@@ -59,15 +65,17 @@ mkp_status transmitter_create(const mkp_code *code, const struct transmitter_set
     self->settings = *settings;
     TRY(codebook_init(&self->book, code, NULL, error));
     TRY(framing_init(&self->framing, MKP_MAX_LENGTH, error));
-    self->taps = volk_malloc(sizeof(float[SHAPING_TAPS]) * settings->samples_per_symbol, 64);
+    const int whole = (int)settings->samples_per_symbol;
+    self->phases = whole == settings->samples_per_symbol ? whole : FRACTIONAL_PHASES;
+    self->taps = volk_malloc(sizeof(float[SHAPING_TAPS]) * self->phases, 64);
     self->code_bits = malloc(most_code_bits(&self->book));
     self->symbols = calloc(PULSE_REACH + most_symbols(&self->book) + TAIL_SYMBOLS + SHAPING_TAPS,
                            sizeof *self->symbols);
     if (!self->taps || !self->code_bits || !self->symbols)
         return NO_MEMORY(error);
-    for (int phase = 0; phase < settings->samples_per_symbol; ++phase)
+    for (int phase = 0; phase < self->phases; ++phase)
         for (int tap = 0; tap < SHAPING_TAPS; ++tap) {
-            const double time = (double)phase / settings->samples_per_symbol + PULSE_REACH - tap;
+            const double time = (double)phase / self->phases + PULSE_REACH - tap;
             self->taps[phase * SHAPING_TAPS + tap] = (float)(settings->amplitude * pulse_at(time));
         }
     return MKP_OK;
@@ -108,23 +116,25 @@ bool transmitter_start(struct transmitter *self, int mode, const uint8_t *payloa
         slot_symbol(&slot, self->code_bits, symbols++);
     }
     memset(symbols, 0, (TAIL_SYMBOLS + SHAPING_TAPS) * sizeof *symbols);
-    self->next = 0;
-    self->end = transmitter_burst_samples(self, mode, length);
+    self->symbol = 0;
+    self->phase = 0;
+    self->left = transmitter_burst_samples(self, mode, length);
     return true;
 }
 
 size_t transmitter_read(struct transmitter *self, float *samples, size_t room) {
-    const size_t count = room < self->end - self->next ? room : self->end - self->next;
-    const size_t phases = self->settings.samples_per_symbol;
-    const float complex *symbols = self->symbols + self->next / phases;
-    for (size_t i = 0, phase = self->next % phases; i < count; ++i) {
-        volk_32fc_32f_dot_prod_32fc_u((float complex *)samples + i, symbols,
-                                      self->taps + phase * SHAPING_TAPS, SHAPING_TAPS);
-        if (++phase == phases) {
-            phase = 0;
-            ++symbols;
+    const size_t count = room < self->left ? room : self->left;
+    const double step = self->phases / self->settings.samples_per_symbol;
+    for (size_t i = 0; i < count; ++i) {
+        volk_32fc_32f_dot_prod_32fc_u((float complex *)samples + i, self->symbols + self->symbol,
+                                      self->taps + (size_t)self->phase * SHAPING_TAPS,
+                                      SHAPING_TAPS);
+        self->phase += step;
+        if (self->phase >= self->phases) {
+            self->phase -= self->phases;
+            ++self->symbol;
         }
     }
-    self->next += count;
+    self->left -= count;
     return count;
 }

@@ -13,7 +13,7 @@ extern "C" {
 struct transmitter_settings {
     int version;
     int bits_per_symbol; // with the transmitter's own code
-    int samples_per_symbol;
+    double samples_per_symbol;
     double amplitude; // RMS
 };
 

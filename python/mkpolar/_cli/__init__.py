@@ -9,7 +9,7 @@ import warnings
 from typing import Any, NoReturn, Optional
 
 from .. import _native
-from . import bench, design, loopback, plot, rx, sim, tune, tx
+from . import bench, design, inspect, loopback, plot, rx, sim, tune, tx
 
 COMMANDS = {
     "design": design,
@@ -20,6 +20,7 @@ COMMANDS = {
     "loopback": loopback,
     "tx": tx,
     "rx": rx,
+    "inspect": inspect,
 }
 
 
@@ -60,6 +61,8 @@ def _route_standard_streams(arguments: argparse.Namespace) -> None:
     """A file named - is a standard stream. Data on standard output pushes the report off it."""
     if arguments.command == "rx" and arguments.iq_file == "-":
         arguments.iq_file = "/dev/stdin"
+    if arguments.command == "inspect":
+        return
     name = "iq_file" if arguments.command == "tx" else "output"
     if getattr(arguments, name, None) not in ("-", "/dev/stdout"):
         return

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What loopback, tx and rx share."""
+"""What loopback, tx, rx and inspect share."""
 import argparse
 import os
 import shutil
@@ -14,20 +14,12 @@ from .. import _link, _native, _transfer
 from .._code import Code, kernels_text, rebuild
 from .._simulation import MODULATIONS
 from .._text import check_writable
-from .._usrp import Radio
 from . import common
 
 DEFAULT_CODE = (1944, 972)
-RADIO_SETTINGS = ("freq", "rate", "gain", "antenna")
 
 
-def add_link_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--sps",
-        type=common.number(2, 64, whole=True),
-        default=4,
-        help="samples a symbol; default: 4",
-    )
+def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_code_arguments(parser, "-n {} -k {}".format(*DEFAULT_CODE))
 
 
@@ -62,29 +54,6 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send the file this often, to fill gaps; default: 1",
     )
-
-
-def add_radio_arguments(parser: argparse.ArgumentParser, gain: float) -> None:
-    where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("--iq-file", metavar="FILE", help="complex 32-bit floats")
-    where.add_argument("--usrp", metavar="ARGS", help="such as type=b200; '' is the first found")
-    group = parser.add_argument_group("USRP")
-    group.add_argument("--freq", type=common.number(1e3, 1e11), metavar="HZ", help="required")
-    group.add_argument(
-        "--rate", type=common.number(1e3, 1e9), metavar="HZ", help="samples a second; default: 1e6"
-    )
-    group.add_argument(
-        "--gain", type=common.number(-50, 120), metavar="DB", help=f"default: {gain:g}"
-    )
-    group.add_argument("--antenna", metavar="NAME", help="such as TX/RX; default: the USRP's")
-    parser.set_defaults(default_gain=gain)
-
-
-def radio_from(arguments: argparse.Namespace) -> Radio:
-    if arguments.freq is None:
-        raise ValueError("--usrp needs --freq, a frequency that you may use, such as --freq 915e6")
-    gain = arguments.default_gain if arguments.gain is None else arguments.gain
-    return Radio(arguments.usrp, arguments.freq, arguments.rate or 1e6, gain, arguments.antenna)
 
 
 def check_target(target: str, *sources: Optional[str]) -> None:
@@ -133,21 +102,21 @@ def sending_facts(
     }
 
 
-def transmitter_from(arguments: argparse.Namespace, code: Optional[Code]) -> Any:
+def transmitter_from(arguments: argparse.Namespace, code: Optional[Code], **settings: Any) -> Any:
     return _native.burst_transmitter(
         code,
         arguments.modulation,
-        arguments.sps,
-        _link.AMPLITUDE,
-        _link.LENGTH_TAG,
+        amplitude=_link.AMPLITUDE,
+        length_tag=_link.LENGTH_TAG,
         mode=arguments.mode,
         version=arguments.burst_version,
+        **settings,
     )
 
 
-def receiver_from(arguments: argparse.Namespace, code: Optional[Code]) -> Any:
+def receiver_from(arguments: argparse.Namespace, code: Optional[Code], sps: float) -> Any:
     return _native.burst_receiver(
-        code, samples_per_symbol=arguments.sps, **common.given(arguments, common.DECODER_SETTINGS)
+        code, samples_per_symbol=sps, **common.given(arguments, common.DECODER_SETTINGS)
     )
 
 

@@ -60,7 +60,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--seed", common.number(0, 1e9, whole=True), "N", "of the noise"),
     ):
         group.add_argument(flag, type=kind, default=0, metavar=unit, help=text + "; default: 0")
-    link.add_link_arguments(parser)
+    parser.add_argument(
+        "--sps",
+        type=common.number(2, 64, whole=True),
+        default=4,
+        help="samples a symbol; default: 4",
+    )
+    link.add_code_arguments(parser)
     common.add_decoder_arguments(parser)
 
 
@@ -68,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         link.check_target(arguments.output, arguments.code)
     code = link.sending_code(arguments)
-    receiver = link.receiver_from(arguments, code)
+    receiver = link.receiver_from(arguments, code, arguments.sps)
     isa = Decoder(Code(2, 1), arithmetic=arguments.arithmetic, isa=arguments.isa).isa
     modulation, rate = (
         (arguments.modulation, f"{code.k}/{code.n}") if code else arguments.mode.split("-")
@@ -85,7 +91,8 @@ def run(arguments: argparse.Namespace) -> int:
         tuple(dict.fromkeys(arguments.channel or [])),
     )
     graph = gr.top_block()
-    transmitter, inbox = link.transmitter_from(arguments, code), _link.Inbox()
+    transmitter = link.transmitter_from(arguments, code, samples_per_symbol=arguments.sps)
+    inbox = _link.Inbox()
     chain = [
         transmitter,
         *_link.channel_blocks(impairments, arguments.sps),

@@ -1,73 +1,120 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file with a USRP, or write its bursts to an IQ file.
+"""Send a file with a radio, or write its bursts to a recording.
 
-Transmit only into a cable, or where you are allowed to. USRPs are untested.
+Transmit only into a cable, or where you are allowed to. No radio hardware has been tested.
 """
 import argparse
 import os
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _link, _transfer
-from .._text import replacing
-from .._usrp import open_usrp
-from . import common, link
+from .._recordings import Recording, format_by_name
+from .._recordings.blocks import Recorder
+from .._recordings.writing import is_from_tx, plan_recording, recording_writer
+from . import common, ends, link
 
 EXAMPLES = """
-mkpolar tx input.bin --mode qpsk-1/2 --iq-file burst.cf32
-mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --gain 20 --repeat 3"""
+mkpolar tx input.bin --mode qpsk-1/2 --iq-file burst.sigmf-meta
+mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --gain 20 --repeat 3
+mkpolar tx input.bin --mode qpsk-1/2 --soapy hackrf --freq 915e6 --rate 8e6 --symbol-rate 250e3"""
 
-BUFFERED_SAMPLES = 1 << 18  # more than a USRP holds
+RADIO_LEAD_IN = 500e-6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_sending_arguments(parser)
-    link.add_radio_arguments(parser, gain=0)
-    link.add_link_arguments(parser)
+    parser.add_argument(
+        "--lead-in",
+        type=common.number(0, 1),
+        metavar="SECONDS",
+        help=f"of silence before each burst; default: {RADIO_LEAD_IN:g} for a radio, or else 0",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a recording that tx did not write"
+    )
+    ends.add_arguments(parser, gain=0)
+    link.add_code_arguments(parser)
 
 
-@contextmanager
-def _sink(arguments: argparse.Namespace, transmitter: Any) -> Iterator[Any]:
-    if arguments.usrp is not None:
-        radio = link.radio_from(arguments)
-        yield open_usrp(radio, sending=True)
-        time.sleep(min(BUFFERED_SAMPLES / radio.rate, 3))  # closing the radio would cut them off
-        return
-    common.refuse_beside("--iq-file", arguments, link.RADIO_SETTINGS)
-    link.check_target(arguments.iq_file, arguments.input, arguments.code)
-    with replacing(arguments.iq_file) as file:
-        sink = blocks.file_descriptor_sink(gr.sizeof_gr_complex, os.dup(file.fileno()))
-        yield sink
-        if sink.nitems_read(0) != transmitter.nitems_written(0):
-            raise RuntimeError(f"could not write all of {arguments.iq_file}; is the disk full?")
+def _plan(arguments: argparse.Namespace, placing: ends.Placing, samples: int) -> Recording:
+    planned = plan_recording(arguments.iq_file, arguments.format)
+    for path in planned.files:
+        link.check_target(path, arguments.input, arguments.code)
+    if arguments.freq and not planned.header_path:
+        raise ValueError("--freq does not go with --iq-file, unless that is SigMF; leave it out")
+    # Under a name that implies no more than cf32, replacing a file is how tx was released.
+    is_plain = planned.container == "raw" and format_by_name(planned.path) in (None, "cf32")
+    taken = [path for path in planned.files if os.path.isfile(path) and os.path.getsize(path)]
+    if taken and not (is_plain or arguments.overwrite or is_from_tx(planned)):
+        raise ValueError(f"{taken[0]} may be a recording; choose another name, or use --overwrite")
+    planned.samples, planned.rate, planned.frequency = samples, placing.rate, placing.centre
+    planned.symbol_rate = (placing.rate or 0) / placing.sps
+    return planned
+
+
+def _record(planned: Recording, send: Callable[[Any], None]) -> dict[str, str]:
+    with recording_writer(planned) as write:
+        recorder = Recorder(write)
+        try:
+            send(recorder)
+        finally:
+            if isinstance(recorder.failure, OSError):
+                raise recorder.failure
+            if recorder.failure:
+                raise RuntimeError(f"could not write all of {planned.path}; is the disk full?")
+    return {"recording": planned.describe()}
+
+
+def _burst_samples(transmitter: Any, transfer: _transfer.Transfer) -> int:
+    first, last = (
+        int(transmitter.burst_samples(_transfer.HEADER.size + transfer.piece_length(piece)))
+        for piece in (0, transfer.pieces - 1)
+    )
+    return first * (transfer.pieces - 1) + last
 
 
 def run(arguments: argparse.Namespace) -> int:
-    code = link.sending_code(arguments)
-    transmitter = link.transmitter_from(arguments, code)
-    graph = gr.top_block()
+    code, placing = link.sending_code(arguments), ends.placing_from(arguments)
+    rate, is_radio = placing.rate or 0, arguments.iq_file is None
+    lead_in = RADIO_LEAD_IN * is_radio if arguments.lead_in is None else arguments.lead_in
+    settings = {"samples_per_symbol": placing.sps, "lead_in": round(lead_in * rate)}
+    transmitter = link.transmitter_from(arguments, code, **settings)
     with link.open_input(arguments.input) as file:
         transfer = _transfer.survey(file, arguments.packet_size)
-        total = transfer.pieces * arguments.repeat
-        with _sink(arguments, transmitter) as sink, common.progress_bar("sending", total) as bar:
-            graph.connect(transmitter, sink)
-            with _link.running(graph) as ended:
-                _link.send(
-                    transmitter,
-                    _transfer.packets(file, transfer, arguments.repeat),
-                    ended,
-                    lambda: common.advance(bar, transmitter.sent()),
-                )
+        samples = _burst_samples(transmitter, transfer) * arguments.repeat
+
+        def send(sink: Any, may_end: Callable[[], bool] = lambda: True) -> None:
+            graph = gr.top_block()
+            graph.connect(transmitter, *_link.shifted_for_sending(placing.cycles), sink)
+            with common.progress_bar("sending", transfer.pieces * arguments.repeat) as bar:
+                with _link.running(graph) as ended:
+                    _link.send(
+                        transmitter,
+                        _transfer.packets(file, transfer, arguments.repeat),
+                        ended,
+                        lambda: common.advance(bar, transmitter.sent()),
+                        may_end,
+                    )
+
+        if is_radio:
+            radio = ends.open_radio(arguments, placing, sending=True)
+            transmitter = link.transmitter_from(
+                arguments, code, flush_size=radio._radio.flush_size, **settings
+            )
+            send(radio, ends.drain_timer(radio, samples, rate))
+            facts = ends.radio_facts(arguments, radio)
+        else:
+            facts = _record(_plan(arguments, placing, samples), send)
     common.print_facts(
         {
             **link.sending_facts(arguments, code, transfer),
+            **facts,
             "sent": f"{transfer.size} bytes in {transfer.pieces} packets"
             + (f", {arguments.repeat} times" if arguments.repeat > 1 else "")
-            + f", {transmitter.nitems_written(0)} samples",
+            + f", {samples} samples",
         }
     )
     return 0

@@ -32,23 +32,40 @@ auto with_options(Result (*make)(const code::sptr &, const decoder_options &, Re
     py::arg("list_size") = 8, py::arg("adaptive") = false, py::arg("arithmetic") = "fixed",        \
     py::arg("isa") = py::none(), py::arg("approximate_t5") = false
 
-burst_transmitter::sptr make_transmitter(const code::sptr &code, const std::string &modulation,
-                                         int samples_per_symbol, double amplitude,
-                                         const std::string &length_tag,
-                                         const std::optional<std::string> &mode,
-                                         std::optional<int> version) {
-    if (version && *version != 1 && *version != 2)
-        throw std::invalid_argument("version = " + std::to_string(*version) + "; use 1 or 2");
+burst_transmitter::sptr new_transmitter(const code::sptr &code, const std::string &modulation,
+                                        double samples_per_symbol, double amplitude,
+                                        const std::string &length_tag,
+                                        const std::optional<std::string> &mode,
+                                        std::optional<int> version) {
     if (!mode && !code)
         throw std::invalid_argument(
             "code is missing; pass a mkpolar code, or a mode such as mode='qpsk-1/2'");
     if (!mode)
-        return (version == 2 ? burst_transmitter::make_version_2 : burst_transmitter::make)(
-            code, modulation, samples_per_symbol, amplitude, length_tag);
-    if (code || modulation != "qpsk" || version == 1)
+        return burst_transmitter::make_version(version.value_or(1), code, modulation,
+                                               samples_per_symbol, amplitude, length_tag);
+    if (code || modulation != "qpsk" || version.value_or(2) != 2)
         throw std::invalid_argument(
             "mode = '" + *mode + "' sets the code, the modulation and version 2; leave those out");
     return burst_transmitter::make_mode(*mode, samples_per_symbol, amplitude, length_tag);
+}
+
+burst_transmitter::sptr make_transmitter(const code::sptr &code, const std::string &modulation,
+                                         double samples_per_symbol, double amplitude,
+                                         const std::string &length_tag,
+                                         const std::optional<std::string> &mode,
+                                         std::optional<int> version, int64_t lead_in,
+                                         int64_t flush_size, bool edge_tags) {
+    auto made =
+        new_transmitter(code, modulation, samples_per_symbol, amplitude, length_tag, mode, version);
+    made->set_lead_in(lead_in);
+    made->set_flush_size(flush_size);
+    made->set_edge_tags(edge_tags);
+    return made;
+}
+
+burst_receiver::sptr make_receiver(const code::sptr &code, const decoder_options &options,
+                                   double samples_per_symbol) {
+    return burst_receiver::make_at_rate(samples_per_symbol, code, options);
 }
 
 // The code that a mode uses for a packet of that length, as its settings, and how many codewords.
@@ -107,7 +124,8 @@ void bind_packets(py::module_ &module) {
         .def(py::init(&make_transmitter), py::arg("code") = py::none(),
              py::arg("modulation") = "qpsk", py::arg("samples_per_symbol") = 4,
              py::arg("amplitude") = 0.5, py::arg("length_tag") = "packet_len", py::kw_only(),
-             py::arg("mode") = py::none(), py::arg("version") = py::none())
+             py::arg("mode") = py::none(), py::arg("version") = py::none(), py::arg("lead_in") = 0,
+             py::arg("flush_size") = 0, py::arg("edge_tags") = false)
         .def("sent", &burst_transmitter::sent, "Bursts begun so far.")
         .def("rejected", &burst_transmitter::rejected, "PDUs rejected so far.")
         .def(
@@ -119,8 +137,8 @@ void bind_packets(py::module_ &module) {
             "The length of the burst for a payload of this many bytes.");
     block_class<burst_receiver, gr::sync_block>(
         module, "burst_receiver", "Samples to bytes on port 'out' or 'damaged', and to 'symbols'.")
-        .def(py::init(with_options(&burst_receiver::make)), py::arg("code") = py::none(),
-             OPTION_ARGUMENTS, py::arg("samples_per_symbol") = 4)
+        .def(py::init(with_options(&make_receiver)), py::arg("code") = py::none(), OPTION_ARGUMENTS,
+             py::arg("samples_per_symbol") = 4)
         .def("received", &burst_receiver::received, "Good packets so far.")
         .def("damaged", &burst_receiver::damaged, "Damaged packets so far.")
         .def("snr_db", &burst_receiver::snr_db, "The latest burst's Es/N0.")

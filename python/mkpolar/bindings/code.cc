@@ -172,4 +172,5 @@ PYBIND11_MODULE(_native, module) {
     bind_decoder(module);
     bind_simulation(module);
     bind_blocks(module);
+    bind_survey(module);
 }

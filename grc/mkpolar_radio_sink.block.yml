@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: mkpolar_radio_sink
+label: MK Polar Radio Sink
+category: '[Multi-Kernel Polar]'
+flags: [python, throttle]
+
+parameters:
+-   id: driver
+    label: Driver
+    dtype: string
+    default: usrp
+    options: [usrp, soapy]
+    option_labels: [USRP (gr-uhd), SoapySDR (gr-soapy)]
+-   id: address
+    label: Device Arguments
+    dtype: string
+    default: ''
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '0'
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '1e6'
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: real
+    default: '4'
+-   id: gain
+    label: Gain (dB)
+    dtype: real
+    default: '0'
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: ''
+    hide: ${ 'none' if antenna else 'part' }
+-   id: lo_offset
+    label: Oscillator Offset (Hz)
+    dtype: raw
+    default: None
+    hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: packet_len
+    hide: part
+-   id: edge_tags
+    label: Edge Tags
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ sample_rate > 0 }
+- ${ 1.5 <= samples_per_symbol <= 10000 }
+
+templates:
+    imports: from gnuradio import mkpolar
+    make: mkpolar.radio_sink(${driver}, ${address}, ${frequency}, ${sample_rate}, samples_per_symbol=${samples_per_symbol}, gain=${gain}, antenna=${antenna}, lo_offset=${lo_offset}, length_tag=${length_tag}, edge_tags=${edge_tags})
+    callbacks:
+    - set_gain(${gain})
+
+documentation: |-
+    Sends the bursts of MK Polar Burst Transmitter with GNU Radio's USRP or Soapy sink. Rate and frequency are read back before the flowgraph starts, which it does not if the radio cannot do as asked. Untested on hardware.
+
+    Device Arguments: such as type=b200, or for SoapySDR hackrf, plutosdr or lime. Empty is the first found.
+    Frequency: the signal's, which must be one that you may use.
+    Samples/Symbol: as in the burst block; it tells how wide the signal is.
+    Gain: the only setting that can change while running. Beyond the radio's range, it warns.
+    Oscillator Offset: its frequency less the signal's. None puts its leakage beside the signal, if there is room.
+    Length Tag, Edge Tags: as in the transmitter. With Edge Tags, a USRP goes by tx_sob and tx_eob.
+
+file_format: 1

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/survey/signals.h"
+
+#include "support/bits.h"
+#include "support/quick_math.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+// A cell is a bin over enough frames to steady it, and the median of those beside it, which a tone
+// does not move.
+enum { BINS = SURVEY_BINS, CELL_FRAMES = 16, MEDIAN_REACH = 4 };
+
+// Times the noise: where a cell is a signal, and a bin of the mean spectrum a tone.
+static const float SIGNAL_LEVEL = 2.5F, TONE_LEVEL = 6;
+
+// Side lobes and rounding reach about this far below the strongest signal.
+static const float DYNAMIC_RANGE = 1e-6F;
+
+struct cells {
+    int rows;
+    float floor;
+    float powers[][BINS];
+};
+
+static int compare(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+// Sorts the values.
+static float quantile(float *values, int count, double share) {
+    qsort(values, count, sizeof *values, compare);
+    return values[(int)(share * (count - 1))];
+}
+
+static void take_medians(const float *in, float *out) {
+    for (int bin = 0; bin < BINS; ++bin) {
+        float near[2 * MEDIAN_REACH + 1];
+        for (int i = 0; i <= 2 * MEDIAN_REACH; ++i)
+            near[i] = in[(bin + i - MEDIAN_REACH + BINS) % BINS];
+        out[bin] = quantile(near, 2 * MEDIAN_REACH + 1, 0.5);
+    }
+}
+
+static void mean_of_rows(const float *rows, int count, float *mean) {
+    memset(mean, 0, BINS * sizeof *mean);
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count * BINS; ++i)
+        mean[i % BINS] += rows[i] / (float)count;
+}
+
+// A radio's filters take the noise down at the edges, and a signal may fill the middle.
+static float find_floor(const float *mean) {
+    float sorted[BINS];
+    memcpy(sorted, mean, sizeof sorted);
+    const float noise = quantile(sorted, BINS, 0.3);
+    return greater(noise, DYNAMIC_RANGE * sorted[BINS - 1]) + 1e-30F;
+}
+
+// The mean of the rows in which that bin is on, less the noise.
+static void spectrum_while_on(const struct cells *cells, int bin, float top, float *excess) {
+    int count = 0;
+    memset(excess, 0, BINS * sizeof *excess);
+    for (int row = 0; row < cells->rows; ++row) {
+        if (cells->powers[row][bin] - cells->floor < (top - cells->floor) / 4)
+            continue;
+        ++count;
+        for (int i = 0; i < BINS; ++i)
+            excess[i] += (cells->powers[row][i] - cells->floor - excess[i]) / (float)count;
+    }
+}
+
+// Measures the strongest band and clears it. False if there is none.
+static bool take_band(struct cells *cells, struct found_signal *found) {
+    float top = 0;
+    int at = 0;
+    for (int row = 0; row < cells->rows; ++row)
+        for (int bin = 0; bin < BINS; ++bin) {
+            at = cells->powers[row][bin] > top ? bin : at;
+            top = greater(top, cells->powers[row][bin]);
+        }
+    if (top < SIGNAL_LEVEL * cells->floor)
+        return false;
+    float excess[BINS];
+    spectrum_while_on(cells, at, top, excess);
+    const float edge = greater(excess[at] / 100, lesser(excess[at], cells->floor) / 5);
+    int first = at;
+    int end = at + 1;
+    while (first > 0 && excess[first - 1] > edge)
+        --first;
+    while (end < BINS && excess[end] > edge)
+        ++end;
+    double sum = 0;
+    double moment = 0;
+    for (int bin = first; bin < end; ++bin) {
+        sum += excess[bin];
+        moment += (double)excess[bin] * (bin - BINS / 2.);
+    }
+    // Our pulse's spectrum is flat over half of its width, and its area is the symbol rate's.
+    const float plateau = quantile(excess + first, end - first, 0.73);
+    *found = (struct found_signal){moment / sum / BINS, sum / plateau / BINS,
+                                   10 * log10((double)plateau / cells->floor)};
+    const int skirt = (end - first) / 4 + MEDIAN_REACH;
+    for (int row = 0; row < cells->rows; ++row)
+        for (int bin = max_int(0, first - skirt); bin < min_int(BINS, end + skirt); ++bin)
+            cells->powers[row][bin] = cells->floor;
+    return true;
+}
+
+static bool take_tone(float *mean, const float *around, float floor, struct found_signal *found) {
+    int at = -1;
+    for (int bin = 0; bin < BINS; ++bin)
+        if (mean[bin] > TONE_LEVEL * greater(around[bin], floor) &&
+            (at < 0 || mean[bin] > mean[at]))
+            at = bin;
+    if (at < 0)
+        return false;
+    *found =
+        (struct found_signal){(double)at / BINS - 0.5, 0, 10 * log10((double)mean[at] / floor)};
+    for (int bin = at - MEDIAN_REACH; bin <= at + MEDIAN_REACH; ++bin)
+        mean[(bin + BINS) % BINS] = 0;
+    return true;
+}
+
+static bool is_skirt_of_tone(struct found_signal band, const struct found_signal *tones,
+                             int count) {
+    for (int i = 0; i < count; ++i)
+        if (fabs(band.centre - tones[i].centre) * BINS < MEDIAN_REACH &&
+            band.width * BINS < 5 * MEDIAN_REACH && band.snr_db < tones[i].snr_db - 10)
+            return true;
+    return false;
+}
+
+int find_signals(struct spectrogram spectrogram, struct found_signal *found) {
+    const int merged = max_int(1, (int)((uint64_t)CELL_FRAMES * BINS / spectrogram.row_samples));
+    const int rows = spectrogram.rows / merged;
+    if (rows == 0)
+        return 0;
+    struct cells *cells = calloc(1, sizeof *cells + rows * sizeof *cells->powers);
+    if (!cells)
+        return -1;
+    float mean[BINS];
+    float around[BINS];
+    for (cells->rows = 0; cells->rows < rows; ++cells->rows) {
+        mean_of_rows(spectrogram.powers + (ptrdiff_t)cells->rows * merged * BINS, merged, mean);
+        take_medians(mean, cells->powers[cells->rows]);
+    }
+    mean_of_rows(spectrogram.powers, spectrogram.rows, mean);
+    take_medians(mean, around);
+    cells->floor = find_floor(mean);
+
+    struct found_signal tones[MOST_LINES];
+    int tone_count = 0;
+    while (tone_count < MOST_LINES && take_tone(mean, around, cells->floor, &tones[tone_count]))
+        ++tone_count;
+    int count = 0;
+    while (count < MOST_BANDS && take_band(cells, &found[count]))
+        count += !is_skirt_of_tone(found[count], tones, tone_count);
+    memcpy(found + count, tones, tone_count * sizeof *tones);
+    free(cells);
+    return count + tone_count;
+}

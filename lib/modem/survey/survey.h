@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What a stream of samples holds, bursts or not: its levels and its spectrogram, in fixed memory.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { SURVEY_BINS = 1024, SURVEY_ROWS = 1024 };
+
+// Over whole frames of SURVEY_BINS samples. The peak and step are of I and Q, each on its own.
+struct levels {
+    uint64_t samples;
+    uint64_t invalid; // samples that are no numbers, or absurdly large
+    uint64_t at_peak;
+    double power; // summed
+    float peak;
+    float step; // the least change from one sample to the next, or infinity
+};
+
+struct spectrogram {
+    const float
+        *powers; // [row][SURVEY_BINS], from the lowest frequency up; a row sums to its power
+    int rows;
+    uint64_t row_samples;
+};
+
+// NULL when out of memory.
+struct survey *survey_create(void);
+void survey_destroy(struct survey *survey);
+
+// Takes I and Q pairs of any value.
+void survey_write(struct survey *survey, const float *samples, size_t count);
+
+struct levels survey_levels(const struct survey *survey);
+
+// Whole rows only. It lasts until the next write.
+struct spectrogram survey_spectrogram(const struct survey *survey);
+
+#ifdef __cplusplus
+}
+#endif
