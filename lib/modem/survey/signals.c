@@ -17,6 +17,9 @@ static const float SIGNAL_LEVEL = 2.5F, TONE_LEVEL = 6;
 // Side lobes and rounding reach about this far below the strongest signal.
 static const float DYNAMIC_RANGE = 1e-6F;
 
+// Of our pulse's spectrum, in symbol rates. Echoes move it less than they move its edges.
+static const double PULSE_RMS_WIDTH = 0.2985;
+
 struct cells {
     int rows;
     float floor;
@@ -89,16 +92,18 @@ static bool take_band(struct cells *cells, struct found_signal *found) {
         --first;
     while (end < BINS && excess[end] > edge)
         ++end;
-    double sum = 0;
-    double moment = 0;
+    double moments[3] = {0};
     for (int bin = first; bin < end; ++bin) {
-        sum += excess[bin];
-        moment += (double)excess[bin] * (bin - BINS / 2.);
+        const double frequency = (double)bin / BINS - 0.5;
+        moments[0] += excess[bin];
+        moments[1] += excess[bin] * frequency;
+        moments[2] += excess[bin] * frequency * frequency;
     }
-    // Our pulse's spectrum is flat over half of its width, and its area is the symbol rate's.
-    const float plateau = quantile(excess + first, end - first, 0.73);
-    *found = (struct found_signal){moment / sum / BINS, sum / plateau / BINS,
-                                   10 * log10((double)plateau / cells->floor)};
+    const double centre = moments[1] / moments[0];
+    const double variance = moments[2] / moments[0] - centre * centre;
+    const double width = fmax(1. / BINS, sqrt(fabs(variance)) / PULSE_RMS_WIDTH);
+    *found = (struct found_signal){centre, width,
+                                   10 * log10(moments[0] / (width * BINS * cells->floor))};
     const int skirt = (end - first) / 4 + MEDIAN_REACH;
     for (int row = 0; row < cells->rows; ++row)
         for (int bin = max_int(0, first - skirt); bin < min_int(BINS, end + skirt); ++bin)

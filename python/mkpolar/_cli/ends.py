@@ -21,6 +21,7 @@ RADIO_SETTINGS = ("gain", "antenna", "lo_offset")
 FILE_SETTINGS = ("format", "offset")
 DEFAULT_RATE, DEFAULT_SPS = 1e6, 4
 LEAST_SPS, MOST_SPS = 1.5, 10000
+BUFFER_SAMPLES = 1 << 17  # with small ones, threads mostly wake each other
 MOST_UNREAD = 256  # bursts
 
 
@@ -203,8 +204,10 @@ class Listener:
         else:
             source = open_radio(self._arguments, self.placing, sending=False)
             self.facts = radio_facts(self._arguments, source)
-        self._source = source
-        self.graph.connect(source, *_link.shifted(-self.placing.cycles), receiver)
+        self._chain = [source, *_link.shifted(-self.placing.cycles)]
+        for block in self._chain if self.recording else []:
+            block.set_min_output_buffer(BUFFER_SAMPLES)
+        self.graph.connect(*self._chain, receiver)
         self.inbox.listen(self.graph, receiver)
         return source
 

@@ -49,9 +49,9 @@ def _band(centre: float, width: float, sps: float, rate: Optional[float], offset
     changes = []
     if abs(width * sps - 1) > 0.08:
         changes.append(
-            f"--symbol-rate {_rounded(width * rate, 0.025 * width * rate):.10g}"
+            f"--symbol-rate {_rounded(width * rate, 0.035 * width * rate):.10g}"
             if rate
-            else f"--sps {_rounded(1 / width, 0.025 / width):.10g}"
+            else f"--sps {_rounded(1 / width, 0.035 / width):.10g}"
         )
     if abs(centre - offset / (rate or 1)) > 0.22 * width:
         changes.append(
@@ -80,10 +80,11 @@ def signal_findings(
         if not width:
             yield ("DC offset" if centre == 0 else "tone"), place
             continue
-        if changes := _band(centre, width, sps, rate, offset):
-            advice = f"of another width or elsewhere than expected; to hear it, try {changes}"
-        elif heard:
+        changes = _band(centre, width, sps, rate, offset)
+        if heard and abs(centre - offset / (rate or 1)) < 0.5 / sps:
             advice = "as expected"
+        elif changes:
+            advice = f"of another width or elsewhere than expected; to hear it, try {changes}"
         else:
             advice = (
                 "as expected, but no header could be read: it is another kind of signal, is "

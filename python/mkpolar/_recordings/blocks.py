@@ -24,6 +24,7 @@ class Playback:
     def __init__(self, recording: Recording, is_busy: Callable[[], bool]) -> None:
         self.samples = 0
         self._writer, reader = socket.socketpair()
+        self._writer.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
         self.block = blocks.file_descriptor_source(gr.sizeof_gr_complex, reader.detach())
         threading.Thread(target=self._copy, args=(recording, is_busy), daemon=True).start()
 
