@@ -13,6 +13,8 @@ from tools import OWN_KERNEL, cli, noisy
 # Eb/N0 for a block error rate of 1e-3 with a list of 32. docs/studies/precoding.py measures them.
 TARGETS = {64: 3.35, 90: 3.05, 128: 2.72, 144: 2.65, 192: 2.4, 200: 2.42, 256: 2.27, 384: 2.05}
 TARGETS.update({1024: 1.73, 1536: 1.58})
+FINGERPRINTS = "44847743 62361c50 313bfa08 baaaf35d 20e40b2b 4fe8b101 9a666ea1 ac25db49".split()
+FINGERPRINTS += "06c26c26 bb1b0ae9".split()
 
 
 def bler(code, ebn0, list_size):
@@ -170,6 +172,7 @@ def test_the_tune_command_resumes_from_its_output():
 def test_the_shipped_codes_are_near_their_targets(n):
     code = Code.load(f"tuned:{n},{n // 2}")
     assert (code.n, code.k) == (n, n // 2) and code.constraints
+    assert code.fingerprint == dict(zip(TARGETS, FINGERPRINTS))[n], "two radios must agree"
     assert simulate(code, TARGETS[n], list_size=32, errors=40).bler_interval[0] < 1e-3
 
 

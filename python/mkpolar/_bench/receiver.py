@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The burst receiver on ordinary input, and on the worst that we can make."""
+import ctypes
 import os
 from collections.abc import Iterator
 from functools import partial
@@ -53,6 +54,7 @@ def _loads(code: Code) -> Iterator[tuple[str, Any]]:
 
 
 def _resident_megabytes() -> float:
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)  # or freed pages would be used unseen
     with open("/proc/self/statm") as file:
         return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
