@@ -83,7 +83,7 @@ class Radio:
 
 
 class Sink(Block):
-    """A buffer leaves when it is full, or but for a HackRF when a burst ends, and takes its time."""
+    """A buffer leaves when full, or but for a HackRF when a burst ends, and takes its time."""
 
     def __init__(self, *arguments, **keywords):
         real = soapy.soapy_python.sink
