@@ -142,7 +142,8 @@ def test_every_block_with_every_option(environment):
     graph.add("variable", "n", value="grid[1][2].get_input_size() + hybrid.n")
     graph.compile(environment)
     Path("check.py").write_text(
-        "import sys; sys.path.insert(0, '.'); import made; g = made.made(); g.start(); g.stop(); g.wait(); "
+        "import sys; sys.path.insert(0, '.'); "
+        "import made; g = made.made(); g.start(); g.stop(); g.wait(); "
         "assert g.pac == g.twin and g.best.design_list_size == 4 and g.best.exact_length; "
         "print(g.n, g.hybrid.info_set, len({id(d) for row in g.grid for d in row}))"
     )
@@ -301,7 +302,9 @@ def test_ip_over_the_mock_radio(examples, environment):
     """The radio hears itself, so the interface gets back what it sent."""
     script = (
         f"{' '.join(map(str, MOCK))} {examples}/ip_radio.py -t 915M -f 915M & "
-        "until ip link set mkpolar0 up; do sleep 0.2; done; ip address add 10.0.0.1/24 dev mkpolar0; "
-        "until grep -E 'mkpolar0: +[1-9][0-9]{3}' /proc/net/dev; do ping -c1 -w1 -s 999 10.0.0.2; done; true"
+        "until ip link set mkpolar0 up; do sleep 0.2; done; "
+        "ip address add 10.0.0.1/24 dev mkpolar0; "
+        "until grep -E 'mkpolar0: +[1-9][0-9]{3}' /proc/net/dev; "
+        "do ping -c1 -w1 -s 999 10.0.0.2; done; true"
     )
     assert "mkpolar0:" in in_own_network("sh", "-c", script, env=environment)
