@@ -42,7 +42,7 @@ function(add_variants target)
             add_instance(${target} ${name}_${isa} ${template} "${flags}" ISA_NAME=${isa})
         endforeach()
         # The narrowest row that holds one frame, and the widest vector for many frames.
-        foreach(paths 1 2 4 8 16 32 64 128)
+        foreach(paths 1 2 4 8 16 32)
             set(widths "")
             foreach(width 8 ${lanes})
                 if(width LESS paths)

@@ -28,8 +28,8 @@ parameters:
     label: Arithmetic
     dtype: string
     default: fixed
-    options: [fixed, float, exact]
-    option_labels: [Fixed point, Float min-sum, Exact]
+    options: [fixed, float, exact, fixed8]
+    option_labels: [Fixed point, Float min-sum, Exact, 8-bit SC]
     hide: part
 -   id: approximate_t5
     label: Approximate T5
@@ -56,7 +56,8 @@ outputs:
 
 asserts:
 - ${ code is None or isinstance(code, mkpolar.Code) }
-- ${ 1 <= list_size <= 128 }
+- ${ 1 <= list_size <= 1024 }
+- ${ arithmetic != 'fixed8' or list_size == 1 }
 - ${ not adaptive or code is None or code.crc is not None }
 - ${ 1.5 <= samples_per_symbol <= 10000 }
 
@@ -71,7 +72,7 @@ documentation: |-
     Samples/Symbol: this end's sample rate over the transmitter's symbol rate, whole or not. For a signal off the centre, put a Rotator first.
     List Size: for the first try; a packet that fails gets a list of 32.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs.
+    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
 
     out: the bytes of packets whose CRC-32 holds. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (cycles a symbol), delay_spread (symbols), interference, mirrored, sample, duration, code_bits and corrected_bits.

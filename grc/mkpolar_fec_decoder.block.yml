@@ -24,8 +24,8 @@ parameters:
     label: Arithmetic
     dtype: string
     default: fixed
-    options: [fixed, float, exact]
-    option_labels: [Fixed point, Float min-sum, Exact]
+    options: [fixed, float, exact, fixed8]
+    option_labels: [Fixed point, Float min-sum, Exact, 8-bit SC]
     hide: part
 -   id: approximate_t5
     label: Approximate T5
@@ -72,9 +72,9 @@ documentation: |-
     A decoder for GNU Radio's FEC blocks: plain, extended, tagged, async and the BER curve generator. It takes floats, positive for bit 1; 0 and NaN are erasures. It decodes a packet's whole codewords, and the output includes the encoder's padding.
 
     Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 128 the most.
+    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs.
+    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
     Parallelism: 0 makes one object, 1 a list of Dimension 1 objects, 2 a list of Dimension 1 lists of Dimension 2. Every FEC block needs objects of its own. Threaded extended blocks take a list (a power of two long for Capillary), and lose the last few frames of a finite stream. The BER curve generator takes one entry for each Es/N0.
 

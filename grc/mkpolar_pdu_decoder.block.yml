@@ -24,8 +24,8 @@ parameters:
     label: Arithmetic
     dtype: string
     default: fixed
-    options: [fixed, float, exact]
-    option_labels: [Fixed point, Float min-sum, Exact]
+    options: [fixed, float, exact, fixed8]
+    option_labels: [Fixed point, Float min-sum, Exact, 8-bit SC]
     hide: part
 -   id: approximate_t5
     label: Approximate T5
@@ -49,7 +49,8 @@ outputs:
 
 asserts:
 - ${ isinstance(code, mkpolar.Code) }
-- ${ 1 <= list_size <= 128 }
+- ${ 1 <= list_size <= 1024 }
+- ${ arithmetic != 'fixed8' or list_size == 1 }
 - ${ not adaptive or code.crc is not None }
 
 templates:
@@ -60,9 +61,9 @@ documentation: |-
     Undoes MK Polar PDU Encoder, restoring the exact length. Metadata is kept.
 
     Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 128 the most.
+    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs.
+    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
 
     in: PDUs of floats, positive for bit 1. Values after the last whole codeword are ignored.

@@ -33,17 +33,35 @@ install_packages() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 
-# build_tree FOLDER [CMAKE OPTION...]: configures if needed and builds, silently unless that fails.
+# Passes make's output on, and reports each tenth of its progress on descriptor 8.
+show_progress() {
+    local line shown=0
+    while IFS= read -r line; do
+        printf '%s\n' "$line"
+        if [[ $line =~ ^\[\ *([0-9]+)[0-9]%\] ]] && ((BASH_REMATCH[1] > shown)); then
+            shown=${BASH_REMATCH[1]}
+            echo "  ${shown}0%" >&8
+        fi
+    done
+}
+
+# build_tree FOLDER [CMAKE OPTION...]: configures if needed and builds, and shows the log if that fails.
 build_tree() {
     local folder=$1
     shift
     mkdir -p "$folder"
     (
         flock 9 # several scripts may start at once
+        set -o pipefail
+        exec 8>&2
         log=$folder/build.log
-        [ -e "$folder/built" ] || echo "Building in $folder; this takes a minute or two" >&2
+        progress=(cat)
+        if [ ! -e "$folder/built" ]; then
+            echo "Building in $folder; this takes a minute or two" >&2
+            progress=(show_progress)
+        fi
         if ! { { [ $# = 0 ] && [ -e "$folder/built" ] || cmake -S "$root" -B "$folder" "$@"; } &&
-            cmake --build "$folder" --parallel "$(nproc)"; } >"$log" 2>&1 </dev/null; then
+            cmake --build "$folder" --parallel "$(nproc)" | "${progress[@]}"; } >"$log" 2>&1 </dev/null; then
             tail -n 60 "$log" >&2
             exit 1
         fi

@@ -5,15 +5,16 @@
 
 #include <mkpolar/code.h>
 
-#define MKP_MAX_LIST_SIZE 128
+#define MKP_MAX_LIST_SIZE 1024
 
 // Belongs to one thread at a time, and allocates only when made.
 typedef struct mkp_decoder mkp_decoder;
 
 typedef enum mkp_arithmetic {
-    MKP_ARITHMETIC_FIXED = 0, // 16-bit min-sum on vectors; input of any scale
-    MKP_ARITHMETIC_FLOAT = 1, // plain min-sum; input of any scale
-    MKP_ARITHMETIC_EXACT = 2, // true box-plus; input must be LLRs
+    MKP_ARITHMETIC_FIXED = 0,  // 16-bit min-sum on vectors; input of any scale
+    MKP_ARITHMETIC_FLOAT = 1,  // plain min-sum; input of any scale
+    MKP_ARITHMETIC_EXACT = 2,  // true box-plus; input must be LLRs
+    MKP_ARITHMETIC_FIXED8 = 3, // 8 bits, for SC only; faster on many frames
 } mkp_arithmetic;
 
 typedef struct mkp_decoder_settings {

@@ -10,7 +10,7 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 # An object library, so that the tests can reach what the shared one hides.
 add_library(mkpolar-objects OBJECT
     code/code.c code/constraints.c code/encoder.c code/kernel.c code/rate_matching.c
-    decode/decoder.c decode/fixed.c decode/parities.c decode/schedule.c
+    decode/decoder.c decode/fixed.c decode/long_list/state.c decode/parities.c decode/schedule.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
     design/genie.c design/given_constraints.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
@@ -21,8 +21,10 @@ add_library(mkpolar-objects OBJECT
     sim/candidates.c sim/judge.c sim/machine.c sim/precoded_candidates.c sim/qam.c
     sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
     simd/isa.c
-    support/stable_math.c)
-add_variants(mkpolar-objects decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)
+    support/memory.c support/stable_math.c)
+add_variants(mkpolar-objects
+    decode/bytes/byte_engine.c decode/bytes/single_sc_in_bytes.c decode/long_list/long_walk.c
+    decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)
 add_instance(mkpolar-objects reference_float decode/reference.c ""
              EXACT=0 ENGINE_CREATE=float_engine_create)
 add_instance(mkpolar-objects reference_exact decode/reference.c ""

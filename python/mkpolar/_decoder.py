@@ -11,7 +11,7 @@ from . import _arguments as check
 from . import _native
 from ._code import Code
 
-ARITHMETICS = ("fixed", "float", "exact")
+ARITHMETICS = ("fixed", "float", "exact", "fixed8")
 
 
 def available_isas() -> list[str]:
@@ -31,7 +31,7 @@ def native_options(
     check.choice("arithmetic", arithmetic, ARITHMETICS)
     check.choice("isa", isa, [*available_isas(), None])
     return _native.DecoderOptions(
-        check.small_integer("list_size", list_size, 1, 128),
+        check.small_integer("list_size", list_size, 1, 1024),
         check.flag("adaptive", adaptive),
         arithmetic,
         isa,
@@ -63,7 +63,8 @@ class Decoder:
     """An SC (list_size=1), list or CRC-aided list decoder. Threads that share one take turns.
 
     adaptive        SC first, longer lists only while the CRC fails
-    arithmetic      "fixed" (vector path), "float" (plain min-sum) or "exact" (needs true LLRs)
+    arithmetic      "fixed" (vector path), "float" (plain min-sum), "exact" (needs true LLRs),
+                    or for SC "fixed8" (8 bits; faster on many frames)
     isa             one of available_isas(); None is the best
     approximate_t5  the paper's equation for T5's third input, in place of the exact one
     """

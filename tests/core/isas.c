@@ -3,7 +3,7 @@
 // Every length up to 100 is tried, since a vector kernel can be wrong at just one (volk 414).
 #include "check.h"
 
-enum { FRAMES = 37, LONGEST = 1944 };
+enum { FRAMES = 71, LONGEST = 1944 };
 
 static uint8_t sent[FRAMES * LONGEST];
 static uint8_t codewords[FRAMES * LONGEST];
@@ -54,13 +54,16 @@ static void decode(const mkp_code *code, mkp_decoder_settings settings, int form
     mkp_decoder_destroy(decoder);
 }
 
-static void compare(const mkp_code *code, int list_size) {
+static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmetic) {
     static struct outcome wanted;
     static struct outcome got;
     const mkp_code_settings *facts = mkp_code_describe(code);
     const int format = below(2) ? 0 : 1 + below(2);
-    const int frames = list_size > 8 ? 5 : FRAMES;
+    const int frames = list_size > 8                         ? 5
+                       : arithmetic == MKP_ARITHMETIC_FIXED8 ? FRAMES
+                                                             : FRAMES / 2 + 2;
     mkp_decoder_settings settings = {.list_size = list_size,
+                                     .arithmetic = arithmetic,
                                      .adaptive = facts->crc.width && below(3) == 0,
                                      .approximate_t5 = below(5) == 0,
                                      .isa = "portable"};
@@ -78,7 +81,8 @@ static void compare(const mkp_code *code, int list_size) {
 }
 
 static void check_code(mkp_code_settings settings, bool constrained) {
-    static const int long_lists[] = {3, 5, 7, 12, 16, 16, 20, 32, 32, 50, 64, 128};
+    static const int long_lists[] = {3,  5,  7,  12, 16,  16,  20,  32,
+                                     32, 33, 50, 64, 100, 128, 257, 1024};
     settings.size = sizeof settings;
     const int width = settings.n > 8 && below(2) ? 6 : 0;
     settings.k = 1 + below(settings.n - width);
@@ -92,8 +96,9 @@ static void check_code(mkp_code_settings settings, bool constrained) {
     }
     make_frames(code);
     for (int list_size = 1; list_size <= 8; list_size *= 2)
-        compare(code, list_size);
-    compare(code, long_lists[below(COUNT(long_lists))]);
+        compare(code, list_size, MKP_ARITHMETIC_FIXED);
+    compare(code, 1, MKP_ARITHMETIC_FIXED8);
+    compare(code, long_lists[below(COUNT(long_lists))], MKP_ARITHMETIC_FIXED);
     mkp_code_destroy(code);
 }
 

@@ -55,6 +55,15 @@ static mkp_status use_code(const mkp_code *code, mkp_error *error) {
         mkp_counts counts = {0};
         status = mkp_simulate(code, &decoder, &sim, &counts, error);
     }
+    for (int is_long = 0; is_long < 2 && !status; ++is_long) {
+        const mkp_decoder_settings wanted = {.size = sizeof wanted,
+                                             .list_size = is_long ? 33 : 1,
+                                             .arithmetic = is_long ? MKP_ARITHMETIC_FIXED
+                                                                   : MKP_ARITHMETIC_FIXED8};
+        mkp_decoder *decoder = NULL;
+        status = mkp_decoder_create(code, &wanted, &decoder, error);
+        mkp_decoder_destroy(decoder);
+    }
     return status;
 }
 
@@ -157,5 +166,6 @@ int main(void) {
     CHECK(bytes < 2000000, "%ld bytes", bytes);
     CHECK(decoder_bytes(19440, 8) <= 10 * bytes, "memory grows faster than N");
     CHECK(decoder_bytes(1944, 128) <= 16 * bytes, "memory grows faster than L");
+    CHECK(decoder_bytes(1944, 1024) <= 4L * 1944 * 1024, "more memory than is checked for");
     return 0;
 }

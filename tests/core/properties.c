@@ -58,8 +58,9 @@ static void check_code(const mkp_code *code) {
         check_codeword(code, bits + frame * settings->k, codewords + frame * settings->n);
     for (int i = 0; i < FRAMES * settings->n; ++i)
         soft[i] = (float)((2 * codewords[i] - 1) * (20 + below(20)));
-    for (mkp_arithmetic arithmetic = 0; arithmetic <= MKP_ARITHMETIC_EXACT; ++arithmetic) {
-        const int list_size = 1 + below(arithmetic == MKP_ARITHMETIC_FIXED ? 12 : 3);
+    for (mkp_arithmetic arithmetic = 0; arithmetic <= MKP_ARITHMETIC_FIXED8; ++arithmetic) {
+        const int longest[] = {below(8) ? 12 : 80, 3, 3, 1};
+        const int list_size = 1 + below(longest[arithmetic]);
         mkp_decoder *decoder = must_create_decoder(
             code, (mkp_decoder_settings){.list_size = list_size, .arithmetic = arithmetic});
         uint8_t decoded[FRAMES * LONGEST];
@@ -108,7 +109,8 @@ static bool try_random_code(void) {
     settings.n = settings.rate_matching ? length - below(length / 2) : length;
     settings.crc = random_crc(settings.n);
     settings.k = 1 + below(settings.n - settings.crc.width);
-    settings.design = 1 + below(4);
+    // With large kernels of their own, precoded codes take minutes under emulation.
+    settings.design = length < 40 && below(4) == 0 ? MKP_DESIGN_PRECODED : 1 + below(3);
     settings.estimator = MKP_ESTIMATOR_MONTE_CARLO;
     settings.design_frames = 32;
     int rows[LONGEST];

@@ -178,7 +178,7 @@ def test_bench_says_what_it_times():
         ("sim -n 8 -k 4 --ebn0 1,99", "-50 to 50"),
         ("sim -n 8 -k 4 --ebn0 1 --errors 0", "at least 1"),
         ("sim -n 8 -k 4 --probability 0.1", "erasure"),
-        ("sim -n 8 -k 4 --ebn0 1 --list-size 0 -o c.csv", "1 to 128"),
+        ("sim -n 8 -k 4 --ebn0 1 --list-size 0 -o c.csv", "1 to 1024"),
         ("tune -n 7 -k 3 --ebn0 1 --exact-length", "n = 7"),
         ("plot none.csv -o p.png", "none.csv"),
         ("plot none.csv -o p.gif", ".svg"),

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Dynamic frozen bits against their definition, brute force and published figures."""
+import itertools
 import json
 import pickle
 import warnings
@@ -68,12 +69,12 @@ def test_a_full_list_is_maximum_likelihood(kernels, rate_matching, random):
         code, _ = random_code(kernels, k, random, 2 * bool(rate_matching), rate_matching, crc)
         soft = np.rint(6 * noisy(code, 3, 40, random)[1]).astype(np.int16)
         best = (soft @ code.encode(all_words(k)).T).max(axis=1)
-        for settings in decoders:
-            decoded = Decoder(code, 2 ** len(code.info_set), **settings).decode(soft).bits
+        for settings, size in itertools.product(decoders, (2 ** len(code.info_set), 64)):
+            decoded = Decoder(code, size, **settings).decode(soft).bits
             assert np.array_equal((soft * code.encode(decoded)).sum(axis=1), best)
 
 
-@pytest.mark.parametrize("list_size", [1, 4, 8, 32])
+@pytest.mark.parametrize("list_size", [1, 4, 8, 32, 100])
 @pytest.mark.parametrize("n, kernels", [(256, None), (180, [2, 2, 3, 3, 5]), (700, None)])
 def test_fast_against_plain_on_the_same_noise(n, kernels, list_size, random):
     code = Code(n, n // 2, kernels, "precoded", design_list_size=max(2, list_size))

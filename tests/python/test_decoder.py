@@ -5,9 +5,9 @@ import threading
 
 import numpy as np
 import pytest
-from gnuradio.mkpolar import Code, Decoder, available_isas
+from gnuradio.mkpolar import Code, Decoder, available_isas, simulate
 
-from tools import OWN_KERNEL, all_words, block_errors, noisy, sigma_of
+from tools import OWN_KERNEL, all_words, block_errors, noisy, run, sigma_of
 
 ARITHMETICS = ["fixed", "float", "exact"]
 
@@ -19,7 +19,7 @@ ARITHMETICS = ["fixed", "float", "exact"]
 def test_a_full_list_is_maximum_likelihood(kernels, arithmetic, random):
     """On whole numbers, so that the fixed-point decoder sees the same input."""
     n = int(np.prod([kernel if isinstance(kernel, int) else len(kernel) for kernel in kernels]))
-    for k in range(1, min(n, 7) + 1):
+    for k in range(1, min(n, 10 if arithmetic == "fixed" else 8) + 1):
         code = Code(n, k, kernels, info_set=random.permutation(n)[:k], estimator="monte-carlo")
         soft = np.rint(6 * noisy(code, 3, 60, random)[1]).astype(np.int16)
         best = (soft @ code.encode(all_words(k)).T).max(axis=1)
@@ -39,7 +39,7 @@ def test_the_crc_picks_the_likeliest_word_that_passes_it(random):
         )
 
 
-@pytest.mark.parametrize("list_size", [1, 2, 3, 4, 6, 8, 16, 32, 64])
+@pytest.mark.parametrize("list_size", [1, 2, 3, 4, 6, 8, 16, 32, 33, 64, 100, 256])
 @pytest.mark.parametrize(
     "settings",
     [
@@ -61,6 +61,74 @@ def test_fast_against_plain_on_the_same_noise(list_size, settings, random):
     )
     assert only_fast <= only_plain + 3 * np.sqrt(only_fast + only_plain)
     assert only_fast + only_plain < 0.05 * len(bits)
+
+
+@pytest.mark.parametrize("list_size", [33, 64, 100, 257, 1024])
+@pytest.mark.parametrize("kernels", [[2] * 7, [3, 2, 5, 2, 2], [5, OWN_KERNEL, 3]], ids=str)
+def test_a_long_list_ends_as_well_as_the_plain_one(list_size, kernels, random):
+    """In noise so deep that the list is never enough, and on numbers that both hold exactly."""
+    n = int(np.prod([kernel if isinstance(kernel, int) else len(kernel) for kernel in kernels]))
+    code = Code(n, n // 2, kernels, info_set=random.permutation(n - 9)[: n // 2] + 9)
+    soft = np.rint(random.normal(0, 50, (40, n))).astype(np.int16)
+    fast, plain, shorter = (
+        (soft * code.encode(Decoder(code, size, arithmetic=name).decode(soft).bits)).sum(axis=1)
+        for size, name in ((list_size, "fixed"), (list_size, "float"), (list_size // 4, "float"))
+    )
+    assert np.mean(fast == plain) >= 0.6 and fast.sum() > (2 * plain.sum() + shorter.sum()) / 3
+
+
+def test_adaptive_decoding_climbs_to_a_long_list():
+    code = Code(128, 48, design="reliability", crc="CRC24C")
+    short, full, adaptive = (
+        simulate(code, 2, list_size=size, adaptive=climbs, frames=2000).block_errors
+        for size, climbs in ((32, False), (1024, False), (1024, True))
+    )
+    assert adaptive <= 1.2 * full + 2 < short / 2
+
+
+@pytest.mark.parametrize(
+    "settings, ebn0",
+    [
+        (dict(n=2048, k=1024), 1.8),
+        (dict(n=1024, k=900), 4),
+        (dict(n=1536, k=60), 1),
+        (dict(n=200, k=100, kernels=[2, 5, 2, 5, 2], design="reliability"), 2),
+        (dict(n=333, k=200, rate_matching="shorten", crc="CRC8"), 2.7),
+        (dict(n=256, k=128, design="precoded", design_list_size=4), 2),
+        (dict(n=24, k=9, kernels=[OWN_KERNEL, 3, 2], design="distance"), 2),
+    ],
+)
+def test_sc_in_8_bits_is_within_a_tenth_of_a_decibel(settings, ebn0, random):
+    code = Code(**settings)
+    bits, soft = noisy(code, ebn0, 3000, random)
+    sent = 2.0 * code.encode(bits) - 1
+    allowed = block_errors(Decoder(code, 1), bits, sent + (soft - sent) * 10 ** (0.1 / 20))
+    soft *= 2 ** random.uniform(0, 1, (len(soft), 1)).astype(np.float32)
+    decoder = Decoder(code, 1, arithmetic="fixed8")
+    for given in (
+        soft,
+        np.rint(900 * soft).astype("i2"),
+        np.rint(soft * 12).clip(-128, 127).astype("i1"),
+    ):
+        assert 50 < block_errors(decoder, bits, given) < allowed
+
+
+def test_8_bits_are_for_sc_and_warn_of_long_codes():
+    with pytest.raises(ValueError, match="list_size = 8, but arithmetic fixed8 is for SC"):
+        Decoder(Code(8, 4), arithmetic="fixed8")
+    with pytest.warns(UserWarning, match="above a length of 2048"):
+        Decoder(Code(4096, 2048), 1, arithmetic="fixed8")
+
+
+def test_a_decoder_that_cannot_fit_is_refused_at_once():
+    script = """
+import resource
+from gnuradio.mkpolar import Code, Decoder
+code = Code(262144, 131072, design="distance")
+with open("/proc/self/statm") as file:
+    resource.setrlimit(resource.RLIMIT_AS, [4096 * int(file.read().split()[0]) + 2 * 10**8] * 2)
+Decoder(code, 1024)"""
+    assert "list_size = 1024 needs about 1074 MB" in run("python3", "-c", script, status=1).stderr
 
 
 def test_exact_arithmetic_beats_min_sum(random):

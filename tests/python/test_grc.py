@@ -116,6 +116,8 @@ def test_every_block_with_every_option(environment):
         for choice in [{}, *choices]:
             if "qam" in choice.get("modulation", ""):
                 choice["version"] = 2
+            if choice.get("arithmetic") == "fixed8":
+                choice["list_size"] = 1
             graph.wire(graph.add(kind, **needs.get(kind, {}), **choice), block)
     graph.add(
         "mkpolar_code",
@@ -155,14 +157,14 @@ def test_errors_show_at_design_time(environment):
     graph.add("mkpolar_code", "code", n=64, k=20)
     graph.add("mkpolar_code", n=90, k=91)
     graph.add("mkpolar_code_file", path="nowhere.json")
-    graph.add("mkpolar_fec_decoder", list_size=500)
+    graph.add("mkpolar_fec_decoder", list_size=5000)
     for kind, setting in ("stream_decoder", dict(adaptive=True)), ("burst_receiver", dict(code=5)):
         graph.wire(graph.add("mkpolar_" + kind, **setting), BLOCKS["mkpolar_" + kind])
     output = graph.compile(environment, status=1)
     for message in (
         "with n = 90 use 1 to 90",
         "nowhere.json",
-        "list_size = 500",
+        "list_size = 5000",
         "code.crc",
         "mkpolar.Code)",
     ):

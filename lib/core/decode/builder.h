@@ -9,6 +9,8 @@ struct builder {
     struct schedule *schedule;
     const mkp_code *code;
     bool list;
+    bool long_list;
+    bool in_bytes; // whose range cannot hold a repetition's costs
     bool beyond_sc;
     int trace;
     int decided; // message bits before the node at hand

@@ -1,15 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The public decoder: checks its settings and runs one engine, or several in turn if adaptive.
 #include "decode/engine.h"
+#include "support/memory.h"
 #include "support/status.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-enum { MAX_ENGINES = 4, FRAMES_A_ROUND = 1024 };
+enum { MAX_ENGINES = 6, FRAMES_A_ROUND = 1024, LONGEST_IN_BYTES = 2048 };
+
+#define DECLARE_ENGINE(isa) engine_create byte_engine_##isa;
+#define ENGINE_ENTRY(isa) [ISA_##isa] = byte_engine_##isa,
+EACH_ISA(DECLARE_ENGINE)
+static engine_create *const byte_engines[ISA_COUNT] = {EACH_ISA(ENGINE_ENTRY)};
 
 struct mkp_decoder {
     const mkp_code *code;
     enum isa isa;
+    bool in_bytes;
     int engine_count;
     struct engine *engines[MAX_ENGINES]; // by ascending list size
     int pending[FRAMES_A_ROUND];
@@ -20,12 +28,33 @@ static mkp_status check_settings(const mkp_code *code, const mkp_decoder_setting
                                  mkp_error *error) {
     if (settings->list_size < 1 || settings->list_size > MKP_MAX_LIST_SIZE)
         return REJECT(error, "list_size = %d; use 1 to %d", settings->list_size, MKP_MAX_LIST_SIZE);
-    if ((unsigned)settings->arithmetic > MKP_ARITHMETIC_EXACT)
+    if ((unsigned)settings->arithmetic > MKP_ARITHMETIC_FIXED8)
         return REJECT(error, "arithmetic = %d; use an MKP_ARITHMETIC_ value", settings->arithmetic);
+    if (settings->arithmetic == MKP_ARITHMETIC_FIXED8 && settings->list_size > 1)
+        return REJECT(
+            error,
+            "list_size = %d, but arithmetic fixed8 is for SC; use list_size 1, or arithmetic fixed",
+            settings->list_size);
     if (settings->adaptive && code->crc.width == 0)
         return REJECT(error, "adaptive decoding stops when the CRC holds, and this code has none; "
                              "give the code a CRC such as CRC16");
     return MKP_OK;
+}
+
+static mkp_status check_memory(const mkp_code *code, const mkp_decoder_settings *settings,
+                               mkp_error *error) {
+    const bool is_float = settings->arithmetic == MKP_ARITHMETIC_FLOAT ||
+                          settings->arithmetic == MKP_ARITHMETIC_EXACT;
+    const double a_path =
+        code->plan.transform.length * (is_float ? 8. : 4.) * (settings->adaptive ? 2 : 1);
+    const double needed = a_path * settings->list_size;
+    const double available = needed > 32e6 ? memory_available() : needed;
+    if (needed <= available)
+        return MKP_OK;
+    return REJECT(
+        error,
+        "list_size = %d needs about %.0f MB at this length, and %.0f are free; use at most %.0f",
+        settings->list_size, needed / 1e6, available / 1e6, fmax(1, floor(available / a_path)));
 }
 
 // Lists below 8 cost the vector decoder nearly as much as 8, so adaptive decoding skips them.
@@ -36,6 +65,8 @@ static int next_list_size(int current, int longest) {
 
 static struct engine *create_engine(const mkp_code *code, mkp_arithmetic arithmetic,
                                     const struct engine_settings *settings) {
+    if (settings->in_bytes)
+        return byte_engines[settings->isa](code, settings);
     if (arithmetic == MKP_ARITHMETIC_FIXED)
         return fixed_engine_create(code, settings);
     return arithmetic == MKP_ARITHMETIC_FLOAT ? float_engine_create(code, settings)
@@ -51,16 +82,20 @@ mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *
     TRY(read_settings(&settings, sizeof settings, SIZE_THROUGH(mkp_decoder_settings, isa), given,
                       error));
     TRY(check_settings(code, &settings, error));
+    TRY(check_memory(code, &settings, error));
     struct engine_settings stage = {.list_size = settings.adaptive ? 1 : settings.list_size,
                                     .approximate_t5 = settings.approximate_t5,
-                                    .beyond_sc = settings.adaptive && settings.list_size > 1};
+                                    .beyond_sc = settings.adaptive && settings.list_size > 1,
+                                    .in_bytes = settings.arithmetic == MKP_ARITHMETIC_FIXED8};
     TRY(isa_find(settings.isa, &stage.isa, error));
 
     mkp_decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder)
         return NO_MEMORY(error);
     decoder->code = code;
-    decoder->isa = settings.arithmetic == MKP_ARITHMETIC_FIXED ? stage.isa : ISA_PORTABLE;
+    decoder->in_bytes = stage.in_bytes;
+    decoder->isa =
+        settings.arithmetic == MKP_ARITHMETIC_FIXED || stage.in_bytes ? stage.isa : ISA_PORTABLE;
     for (;; stage.list_size = next_list_size(stage.list_size, settings.list_size)) {
         struct engine *engine = create_engine(code, settings.arithmetic, &stage);
         if (!engine) {
@@ -84,6 +119,9 @@ void mkp_decoder_destroy(mkp_decoder *decoder) {
 const char *mkp_decoder_isa(const mkp_decoder *decoder) { return isa_name(decoder->isa); }
 
 const char *mkp_decoder_warning(const mkp_decoder *decoder) {
+    if (decoder->in_bytes && decoder->code->plan.transform.length > LONGEST_IN_BYTES)
+        return "above a length of 2048, arithmetic fixed8 may lose more than 0.1 dB; compare it "
+               "with fixed";
     if (!decoder->engines[decoder->engine_count - 1]->slowed)
         return NULL;
     return "decoding is slow: the code has many constraints that reach far back; the precoded "

@@ -24,6 +24,7 @@ struct engine_settings {
     int list_size;
     bool approximate_t5;
     bool beyond_sc; // a single path may use the frozen bits that follow an information bit
+    bool in_bytes;  // SC in 8 bits
     enum isa isa;
 };
 
@@ -36,6 +37,5 @@ struct engine {
 };
 
 // Each returns NULL when out of memory.
-struct engine *fixed_engine_create(const mkp_code *code, const struct engine_settings *settings);
-struct engine *float_engine_create(const mkp_code *code, const struct engine_settings *settings);
-struct engine *exact_engine_create(const mkp_code *code, const struct engine_settings *settings);
+typedef struct engine *engine_create(const mkp_code *code, const struct engine_settings *settings);
+engine_create fixed_engine_create, float_engine_create, exact_engine_create;

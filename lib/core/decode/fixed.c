@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The fixed-point engine: feeds frames to the vector variants and picks each frame's winner.
+#include "decode/long_list/state.h"
 #include "decode/vector/variant.h"
 #include "support/bits.h"
 
@@ -11,8 +12,9 @@
 #define VARIANT_ADDRESS(name) &(name),
 #define DECLARE_ISA(isa)                                                                           \
     quantise quantise_##isa;                                                                       \
-    single_sc single_sc_##isa;
-#define ISA_ENTRY(isa) [ISA_##isa] = {quantise_##isa, single_sc_##isa},
+    single_sc single_sc_##isa;                                                                     \
+    long_walk long_walk_##isa;
+#define ISA_ENTRY(isa) [ISA_##isa] = {quantise_##isa, single_sc_##isa, long_walk_##isa},
 EACH_VARIANT(DECLARE_VARIANT)
 EACH_ISA(DECLARE_ISA)
 
@@ -20,6 +22,7 @@ static const struct variant *const all_variants[] = {EACH_VARIANT(VARIANT_ADDRES
 static const struct isa_functions {
     quantise *quantise;
     single_sc *single_sc;
+    long_walk *long_walk;
 } isa_functions[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
 
 enum { ALIGNMENT = 64, MAX_WIDTHS = 3, LONGEST_CACHED = 2048 };
@@ -31,6 +34,7 @@ struct fixed {
     struct pass pass;
     const struct variant *variants[MAX_WIDTHS]; // by ascending width
     int variant_count;
+    struct long_list *long_list; // in their place
     struct isa_functions isa;
     struct quantiser quantiser;
     size_t stride;     // of `frames`
@@ -134,8 +138,21 @@ static void decode(struct engine *engine, const struct job *job, const int *fram
         done += decode_some((struct fixed *)engine, job, frames + done, count - done);
 }
 
+static void decode_with_long_list(struct engine *engine, const struct job *job, const int *frames,
+                                  int count) {
+    struct fixed *self = (struct fixed *)engine;
+    const int k = self->code->plan.settings.k;
+    for (const int *frame = frames; frame < frames + count; ++frame) {
+        load_frame(self, job, *frame, self->frames);
+        self->isa.long_walk(self->long_list, self->frames);
+        job->crc_ok[*frame] = long_list_winner(self->long_list, self->code, self->message);
+        unpack_bits(self->message, k, job->bits + (size_t)*frame * k);
+    }
+}
+
 static void destroy(struct engine *engine) {
     struct fixed *self = (struct fixed *)engine;
+    long_list_destroy(self->long_list);
     schedule_free(&self->schedule);
     free(self->pass.workspace);
     free(self->frames);
@@ -175,16 +192,20 @@ static int16_t *allocate_lanes(size_t lanes) {
 
 static bool allocate(struct fixed *self) {
     const struct plan *plan = &self->code->plan;
-    const struct variant *widest = self->variants[self->variant_count - 1];
+    const struct variant *widest = self->variants[max_int(0, self->variant_count - 1)];
     const bool as_sent = self->code->contiguous && plan->settings.n == plan->transform.length;
     // An odd number of cache lines keeps the frames out of each other's cache sets.
     self->stride = self->schedule.input_length | MAX_LANES;
-    const size_t lanes = self->stride * frames_of(widest);
-    self->pass.workspace = allocate_lanes((size_t)self->schedule.rows * widest->width);
+    const size_t lanes = self->stride * (widest ? frames_of(widest) : 1);
+    if (widest)
+        self->pass.workspace = allocate_lanes((size_t)self->schedule.rows * widest->width);
+    else
+        self->long_list = long_list_create(&self->schedule, self->pass.list_size);
     self->frames = allocate_lanes(lanes);
     self->received = as_sent ? NULL : calloc(self->stride, sizeof *self->received);
     self->message = calloc(packed_size(plan_info_count(plan)), 1);
-    if (!self->pass.workspace || !self->frames || !self->message || (!as_sent && !self->received))
+    if (!(self->pass.workspace || self->long_list) || !self->frames || !self->message ||
+        (!as_sent && !self->received))
         return false;
     const bool shortened = plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN;
     for (size_t i = 0; i < lanes; ++i)
@@ -196,15 +217,17 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
     struct fixed *self = calloc(1, sizeof *self);
     if (!self)
         return NULL;
-    self->engine = (struct engine){.decode = decode, .destroy = destroy};
+    const bool is_long = settings->list_size > LONGEST_SHORT_LIST;
+    self->engine =
+        (struct engine){.decode = is_long ? decode_with_long_list : decode, .destroy = destroy};
     self->code = code;
     self->pass.schedule = &self->schedule;
     self->pass.list_size = settings->list_size;
     self->quantiser =
-        (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127};
+        (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127, 0};
     choose_variants(self, settings);
     if (!schedule_build(&self->schedule, code, settings,
-                        min_int(self->variants[0]->width, MAX_LANES)) ||
+                        is_long ? MAX_LANES : min_int(self->variants[0]->width, MAX_LANES)) ||
         !allocate(self)) {
         destroy(&self->engine);
         return NULL;

@@ -14,12 +14,12 @@ static const soft CERTAIN = 1e30F;
 // For each surviving path, the number it had earlier. Paths are never copied: what was stored
 // before a decision is read through this.
 struct ancestry {
-    uint8_t of[MKP_MAX_LIST_SIZE];
+    uint16_t of[MKP_MAX_LIST_SIZE];
 };
 
 struct candidate {
     double metric;
-    uint8_t parent;
+    uint16_t parent;
     hard bit;
 };
 
@@ -32,8 +32,9 @@ struct reference {
     double metric[MKP_MAX_LIST_SIZE]; // lower is likelier
     soft *llr[MAX_STAGES + 1];        // [depth][path][position in the node]
     hard *bits;                       // [path][position]: the codewords of finished nodes
+    struct ancestry step;             // back to the start of the node that has just finished
     struct ancestry recorded;         // back to the last information bit
-    uint8_t *parents;                 // [information bit][path]
+    uint16_t *parents;                // [information bit][path]
     hard *decisions;                  // [information bit][path]
     uint8_t *message;                 // packed
     int honoured;                     // constraints so far
@@ -41,11 +42,17 @@ struct reference {
     hard *spare_parities;
 };
 
-static struct ancestry unchanged(const struct reference *self) {
-    struct ancestry ancestry = {{0}};
+static void set_unchanged(const struct reference *self, struct ancestry *ancestry) {
     for (int path = 0; path < self->paths; ++path)
-        ancestry.of[path] = (uint8_t)path;
-    return ancestry;
+        ancestry->of[path] = (uint16_t)path;
+}
+
+// Brings an ancestry up to date with the latest step.
+static void extend(const struct reference *self, struct ancestry *ancestry) {
+    struct ancestry longer;
+    for (int path = 0; path < self->paths; ++path)
+        longer.of[path] = ancestry->of[self->step.of[path]];
+    memcpy(ancestry, &longer, self->paths * sizeof *longer.of);
 }
 
 static hard *bits_of(const struct reference *self, int path) {
@@ -54,7 +61,10 @@ static hard *bits_of(const struct reference *self, int path) {
 
 // Keeps `list` sorted and at most `limit` long; on a tie the earlier candidate wins.
 static void insert(struct candidate *list, int *count, int limit, struct candidate candidate) {
+    enum { STRIDE = 32 };
     int place = *count;
+    for (; place > STRIDE && candidate.metric < list[place - STRIDE].metric; place -= STRIDE)
+        memmove(list + place - STRIDE + 1, list + place - STRIDE, STRIDE * sizeof *list);
     for (; place > 0 && candidate.metric < list[place - 1].metric; --place)
         list[place] = list[place - 1];
     list[place] = candidate;
@@ -77,7 +87,7 @@ static void update_parities(struct reference *self, const struct candidate *surv
     self->parities = next;
 }
 
-static struct ancestry decide_bit(struct reference *self, int position) {
+static void decide_bit(struct reference *self, int position) {
     const struct constraints *constraints = &self->code->constraints;
     const bool is_dynamic = self->honoured < constraints->count &&
                             constraints->each[self->honoured].position == position;
@@ -97,10 +107,9 @@ static struct ancestry decide_bit(struct reference *self, int position) {
     if (is_info)
         update_parities(self, best);
     self->honoured += is_dynamic;
-    struct ancestry ancestry = {{0}};
     const size_t record = (size_t)self->decided * self->settings.list_size;
     for (int path = 0; path < count; ++path) {
-        ancestry.of[path] = best[path].parent;
+        self->step.of[path] = best[path].parent;
         self->metric[path] = best[path].metric - best[0].metric;
         bits_of(self, path)[position] = best[path].bit;
         if (is_info) {
@@ -108,11 +117,11 @@ static struct ancestry decide_bit(struct reference *self, int position) {
             self->decisions[record + path] = best[path].bit;
         }
     }
-    const struct ancestry before = self->recorded;
-    for (int path = 0; path < count; ++path)
-        self->recorded.of[path] = is_info ? (uint8_t)path : before.of[ancestry.of[path]];
+    if (is_info)
+        set_unchanged(self, &self->recorded);
+    else
+        extend(self, &self->recorded);
     self->decided += is_info;
-    return ancestry;
 }
 
 // A node being decoded. since[c] leads back to the paths as they were when child c began.
@@ -161,28 +170,26 @@ static void combine_children(struct reference *self, const struct node *node) {
     }
 }
 
-static struct ancestry decode_node(struct reference *self, int depth, int start, int length) {
-    if (length == 1)
-        return decide_bit(self, start);
+static void decode_node(struct reference *self, int depth, int start, int length) {
+    if (length == 1) {
+        decide_bit(self, start);
+        return;
+    }
     struct node node;
     node.kernel = &self->code->plan.transform.kernel[depth];
     node.depth = depth;
     node.start = start;
     node.stride = length / node.kernel->size;
-    node.since[0] = unchanged(self);
+    set_unchanged(self, &node.since[0]);
     for (int child = 0; child < node.kernel->size; ++child) {
         compute_child_llrs(self, &node, child);
-        const struct ancestry step =
-            decode_node(self, depth + 1, start + child * node.stride, node.stride);
-        for (int c = 0; c <= child; ++c) {
-            const struct ancestry before = node.since[c];
-            for (int path = 0; path < self->paths; ++path)
-                node.since[c].of[path] = before.of[step.of[path]];
-        }
-        node.since[child + 1] = unchanged(self);
+        decode_node(self, depth + 1, start + child * node.stride, node.stride);
+        for (int c = 0; c <= child; ++c)
+            extend(self, &node.since[c]);
+        set_unchanged(self, &node.since[child + 1]);
     }
     combine_children(self, &node);
-    return node.since[0];
+    memcpy(&self->step, &node.since[0], self->paths * sizeof *self->step.of);
 }
 
 static soft read_soft(const struct job *job, size_t index) {
@@ -204,7 +211,7 @@ static void load_frame(struct reference *self, const struct job *job, int frame)
     self->paths = 1;
     self->decided = 0;
     self->honoured = 0;
-    self->recorded = unchanged(self);
+    set_unchanged(self, &self->recorded);
     memset(self->parities, 0, self->code->constraints.count);
     self->metric[0] = 0;
 }
@@ -260,7 +267,7 @@ struct engine *ENGINE_CREATE(const mkp_code *code, const struct engine_settings 
     self->settings = *settings;
     self->llr[0] = calloc((list_size + 1) * transform->length, sizeof(soft));
     self->bits = calloc(list_size, transform->length);
-    self->parents = calloc(list_size, info_count);
+    self->parents = calloc(list_size * info_count, sizeof *self->parents);
     self->decisions = calloc(list_size, info_count);
     self->message = malloc(packed_size(info_count));
     self->parities = calloc(list_size, code->constraints.count + 1);

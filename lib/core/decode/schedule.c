@@ -41,19 +41,22 @@ static bool classify(const struct builder *builder, struct node node, enum actio
     if (node.length > MAX_LEAF || is_entangled(builder, node))
         return false;
     const bool t5 = has_t5(builder->schedule->transform, node.depth);
+    const bool is_t5_leaf = t5 && node.length == 5 && !builder->long_list && !builder->in_bytes;
     if (t5 && builder->schedule->approximate_t5) { // the shortcuts are those of exact equations
         *action = LEAF_T5;
-        return node.length == 5;
+        return is_t5_leaf;
     }
     if (info == 0)
         *action = dynamic ? LEAF_COSET : LEAF_FROZEN;
-    else if (info == 1 && (last_is_info || builder->beyond_sc))
+    else if (info == 1 && !builder->in_bytes && (last_is_info || builder->beyond_sc))
         *action = dynamic ? LEAF_COSET_REPETITION : LEAF_REPETITION;
+    else if (builder->long_list && node.length > WORD_BITS)
+        return false;
     else if (info == node.length)
         *action = LEAF_FREE;
     else if (info == node.length - 1 && is_parity_check(builder, node))
         *action = LEAF_PARITY;
-    else if (t5 && node.length == 5)
+    else if (is_t5_leaf)
         *action = LEAF_T5;
     else
         return false;
@@ -180,7 +183,8 @@ static void lay_out_input(struct builder *builder) {
     for (;; ++node.depth, node.length /= 2) {
         schedule->input_start[node.depth] = schedule->input_length;
         schedule->input_length += MAX_LANES * (ceil_div(node.length, MAX_LANES) + 1);
-        if (!builder->list || node.length <= MAX_LEAF || count_info(builder, node) == 0 ||
+        if (!builder->list || builder->long_list || node.length <= MAX_LEAF ||
+            count_info(builder, node) == 0 ||
             schedule->transform->kernel[node.depth].kind != KERNEL_T2)
             break;
     }
@@ -224,8 +228,12 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                                   .constraints = &code->constraints,
                                   .approximate_t5 = settings->approximate_t5};
     const bool list = settings->list_size > 1;
-    struct builder builder = {
-        .schedule = schedule, .code = code, .list = list, .beyond_sc = list || settings->beyond_sc};
+    struct builder builder = {.schedule = schedule,
+                              .code = code,
+                              .list = list,
+                              .in_bytes = settings->in_bytes,
+                              .long_list = settings->list_size > LONGEST_SHORT_LIST,
+                              .beyond_sc = list || settings->beyond_sc};
     const struct transform *transform = schedule->transform;
     schedule->block_length =
         transform_tail(transform, transform_stage_within(transform, lanes)).length;

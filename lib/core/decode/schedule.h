@@ -9,6 +9,9 @@
 
 enum { LEAF_BITS = 6, MAX_LEAF = 1 << LEAF_BITS, WORD_BITS = 16, MAX_LANES = 32 };
 
+// Longer lists are for long_list/, which has no T5 leaves and no shared nodes.
+enum { LONGEST_SHORT_LIST = 32 };
+
 // X(name, kernel kind, input): a step computes a child's LLRs or, where `input` is the kernel's
 // size, joins the children's codewords.
 #define EACH_STEP(X)                                                                               \

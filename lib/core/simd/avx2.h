@@ -48,12 +48,12 @@ ALWAYS_INLINE vec vec_from_bits(uint32_t bits) {
     return vec_equal(vec_and(vec_splat((int)(bits & 0xFFFF)), each), each);
 }
 
-ALWAYS_INLINE unsigned bytes_less(vec a, vec b) {
+ALWAYS_INLINE unsigned less_mask(vec a, vec b) {
     return (unsigned)_mm256_movemask_epi8(_mm256_cmpgt_epi16(b, a));
 }
 
-ALWAYS_INLINE bool vec_any_less(vec a, vec b) { return bytes_less(a, b); }
-ALWAYS_INLINE int vec_count_less(vec a, vec b) { return __builtin_popcount(bytes_less(a, b)) / 2; }
+ALWAYS_INLINE bool vec_any_less(vec a, vec b) { return less_mask(a, b); }
+ALWAYS_INLINE int vec_count_less(vec a, vec b) { return __builtin_popcount(less_mask(a, b)) / 2; }
 
 ALWAYS_INLINE vec vec_swap(vec a, int distance) {
     return distance == 8 ? _mm256_permute2x128_si256(a, a, 1) : swap_in_chunks(a, distance);
@@ -68,4 +68,13 @@ ALWAYS_INLINE vec vec_permute(vec a, vec b) {
     const vec bytes = byte_pairs(b);
     return vec_select(crosses, vec_shuffle(vec_swap(a, 8), bytes), vec_shuffle(a, bytes));
 #endif
+}
+
+ALWAYS_INLINE vec vec_permute_pair(vec low, vec high, vec b) {
+    return vec_select(vec_negative(vec_shift_left(b, 11)), vec_permute(high, b),
+                      vec_permute(low, b));
+}
+
+ALWAYS_INLINE int vec_least_unsigned(vec a) {
+    return least_in_chunk(_mm_min_epu16(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1)));
 }

@@ -61,3 +61,14 @@ ALWAYS_INLINE vec vec_swap(vec a, int distance) {
         return swap_in_chunks(a, distance);
     return distance == 8 ? _mm512_shuffle_i32x4(a, a, 0xB1) : _mm512_shuffle_i32x4(a, a, 0x4E);
 }
+
+ALWAYS_INLINE vec vec_permute_pair(vec low, vec high, vec b) {
+    return _mm512_permutex2var_epi16(low, b, high);
+}
+
+ALWAYS_INLINE int vec_least_unsigned(vec a) {
+    const __m256i half =
+        _mm256_min_epu16(_mm512_castsi512_si256(a), _mm512_extracti64x4_epi64(a, 1));
+    return least_in_chunk(
+        _mm_min_epu16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1)));
+}

@@ -88,6 +88,14 @@ ALWAYS_INLINE vec vec_permute(vec a, vec b) {
     return vec_shuffle(a, vmlaq_n_s16(vec_splat(0x0100), vec_and(b, vec_splat(7)), 0x0202));
 }
 
+ALWAYS_INLINE vec vec_permute_pair(vec low, vec high, vec b) {
+    const uint8x16x2_t both = {{vreinterpretq_u8_s16(low), vreinterpretq_u8_s16(high)}};
+    const vec bytes = vmlaq_n_s16(vec_splat(0x0100), vec_and(b, vec_splat(15)), 0x0202);
+    return vreinterpretq_s16_u8(vqtbl2q_u8(both, vreinterpretq_u8_s16(bytes)));
+}
+
+ALWAYS_INLINE int vec_least_unsigned(vec a) { return vminvq_u16(as_unsigned(a)); }
+
 ALWAYS_INLINE vec vec_swap(vec a, int distance) {
     if (distance == 1)
         return vrev32q_s16(a);

@@ -100,6 +100,21 @@ __attribute__((noinline, const, unused)) static vec vec_permute(vec a, vec b) {
     EACH_LANE(a[b[i] & (LANES - 1)]);
 }
 
+// The same from two vectors, modulo 2 LANES.
+static inline vec vec_permute_pair(vec low, vec high, vec b) {
+    int16_t both[2 * LANES];
+    vec_store(both, low);
+    vec_store(both + LANES, high);
+    EACH_LANE(both[b[i] & (2 * LANES - 1)]);
+}
+
+static inline int vec_least_unsigned(vec a) {
+    int least = UINT16_MAX;
+    for (int i = 0; i < LANES; ++i)
+        least = min_int(least, U(a)[i]);
+    return least;
+}
+
 // Within each chunk. A lane of `b` names the two bytes to take: 0x0100 + 0x0202 * lane.
 static inline vec vec_shuffle(vec a, vec b) { return vec_permute(a, b >> 1); }
 

@@ -48,3 +48,9 @@ ALWAYS_INLINE int vec_count_less(vec a, vec b) {
 
 ALWAYS_INLINE vec vec_permute(vec a, vec b) { return vec_shuffle(a, byte_pairs(b)); }
 ALWAYS_INLINE vec vec_swap(vec a, int distance) { return swap_in_chunks(a, distance); }
+ALWAYS_INLINE int vec_least_unsigned(vec a) { return least_in_chunk(a); }
+
+ALWAYS_INLINE vec vec_permute_pair(vec low, vec high, vec b) {
+    return vec_select(vec_negative(vec_shift_left(b, 12)), vec_permute(high, b),
+                      vec_permute(low, b));
+}

@@ -36,6 +36,10 @@ ALWAYS_INLINE vec vec_load_once(const int16_t *from) {
 
 ALWAYS_INLINE __m128i load_chunk(const void *from) { return _mm_loadu_si128(from); }
 
+ALWAYS_INLINE int least_in_chunk(__m128i a) {
+    return _mm_cvtsi128_si32(_mm_minpos_epu16(a)) & 0xFFFF;
+}
+
 ALWAYS_INLINE vec byte_pairs(vec lanes) {
     return vec_add(vec_multiply(vec_and(lanes, vec_splat(7)), vec_splat(0x0202)),
                    vec_splat(0x0100));

@@ -41,6 +41,12 @@ static inline uint32_t mirror_bits(uint32_t value, int width) {
     return mirrored;
 }
 
+static inline uint64_t reverse_word(uint64_t word) {
+    word = (word >> 1 & 0x5555555555555555) | (word & 0x5555555555555555) << 1;
+    word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
+    return __builtin_bswap64((word >> 4 & 0x0F0F0F0F0F0F0F0F) | (word & 0x0F0F0F0F0F0F0F0F) << 4);
+}
+
 static inline uint64_t load_word(const uint8_t *bytes) {
     uint64_t word;
     memcpy(&word, bytes, sizeof word);

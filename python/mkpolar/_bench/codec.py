@@ -88,17 +88,27 @@ def take_turns(cases: list[Case], seconds: float) -> None:
 
 
 def decoder_case(
-    setup: Setup, list_size: int, many: bool, dtype: str = "float32", adaptive: bool = False
+    setup: Setup,
+    list_size: int,
+    many: bool,
+    dtype: str = "float32",
+    adaptive: bool = False,
+    arithmetic: str = "fixed",
 ) -> Case:
     bits, soft = noisy_frames(setup.code, setup.ebn0)
     inputs = soft if dtype == "float32" else np.clip(np.rint(24 * soft), -127, 127).astype(dtype)
+    if list_size > 32:  # fewer frames, for as long a turn
+        bits, inputs = (
+            array[:, : max(1, 32 * len(array[0]) // list_size)] for array in (bits, inputs)
+        )
     kind = "SC" if list_size == 1 else f"L = {list_size}"
     name = (
         (f"adaptive to {kind}, CRC{(setup.code.crc or [0])[0]}" if adaptive else kind)
         + (", many frames" if many else ", a frame a call")
         + ("" if dtype == "float32" else f", {dtype}")
+        + ("" if arithmetic == "fixed" else f", {arithmetic}")
     )
-    decoder = Decoder(setup.code, list_size, adaptive, isa=setup.isa)
+    decoder = Decoder(setup.code, list_size, adaptive, arithmetic, setup.isa)
     return Case(name, decoder._native, inputs, bits, setup.code.k, many)
 
 
@@ -188,6 +198,32 @@ def _exact_length(setup: Setup, n: int) -> Setup:
     """The paper's reliability design, with the smallest kernels first."""
     kernels = Code(n, 1, info_set=[0]).kernels
     return replace(setup, code=Code(n, n // 2, kernels, "reliability", setup.ebn0))
+
+
+def lists(setup: Setup) -> Table:
+    columns = []
+    for own in _exact_length(setup, 1024), _exact_length(setup, 768):
+        columns.append(
+            [
+                decoder_case(own, 1, False),
+                decoder_case(own, 1, False, arithmetic="fixed8"),
+                decoder_case(own, 1, True, "int8"),
+                decoder_case(own, 1, True, "int8", arithmetic="fixed8"),
+                decoder_case(own, 8, False),
+                decoder_case(own, 8, True),
+                *(decoder_case(own, size, False) for size in (32, 64, 128, 256, 1024)),
+            ]
+        )
+    short = replace(setup, code=Code(144, 72, design="precoded", crc="CRC8"), ebn0=3)
+    adaptive = decoder_case(short, 256, True, adaptive=True)
+    take_turns([*columns[0], *columns[1], adaptive], setup.seconds)
+    rows = [["case", "(1024,512)", "(768,384)"]]
+    rows += [[pair[0].name, *(f"{case.speed:.4g}" for case in pair)] for pair in zip(*columns)]
+    return (
+        "Mb/s for each decoder. A precoded (144,72) at 3 dB, "
+        f"{adaptive.name}: {adaptive.speed:.0f}.",
+        rows,
+    )
 
 
 def lengths(setup: Setup) -> Table:

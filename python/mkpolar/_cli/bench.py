@@ -23,6 +23,7 @@ mkpolar bench --suite all"""
 
 SUITES = {
     "codec": codec.cases,
+    "lists": codec.lists,
     "lengths": codec.lengths,
     "precoded": codec.precoded,
     "growth": codec.growth,

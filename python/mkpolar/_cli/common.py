@@ -187,12 +187,17 @@ def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] 
 def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("decoder")
     group.add_argument(
-        "--list-size", type=int, default=8, metavar="L", help="1 (SC) to 128; default: 8"
+        "--list-size", type=int, default=8, metavar="L", help="1 (SC) to 1024; default: 8"
     )
     group.add_argument(
         "--adaptive", action="store_true", help="SC first, longer lists only while the CRC fails"
     )
-    group.add_argument("--arithmetic", choices=ARITHMETICS, default="fixed", help="default: fixed")
+    group.add_argument(
+        "--arithmetic",
+        choices=ARITHMETICS,
+        default="fixed",
+        help="fixed8 is for SC; default: fixed",
+    )
     group.add_argument("--isa", help="instruction set; default: the best")
     group.add_argument(
         "--approximate-t5", action="store_true", help="the paper's equation for T5's third input"

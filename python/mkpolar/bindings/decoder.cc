@@ -6,20 +6,23 @@
 #include <gnuradio/fec/generic_encoder.h>
 
 #include <chrono>
+#include <map>
 #include <mutex>
 
 using namespace gr::mkpolar;
 
 decoder_options make_options(int list_size, bool adaptive, const std::string &arithmetic,
                              const std::optional<std::string> &isa, bool approximate_t5) {
-    if (arithmetic != "fixed" && arithmetic != "float" && arithmetic != "exact")
+    static const std::map<std::string, mkp_arithmetic> names = {{"fixed", MKP_ARITHMETIC_FIXED},
+                                                                {"float", MKP_ARITHMETIC_FLOAT},
+                                                                {"exact", MKP_ARITHMETIC_EXACT},
+                                                                {"fixed8", MKP_ARITHMETIC_FIXED8}};
+    if (!names.count(arithmetic))
         throw std::invalid_argument("arithmetic = '" + arithmetic +
-                                    "'; use 'fixed', 'float' or 'exact'");
+                                    "'; use 'fixed', 'float', 'exact' or 'fixed8'");
     decoder_options options(list_size);
     options.adaptive = adaptive;
-    options.arithmetic = arithmetic == "fixed"   ? MKP_ARITHMETIC_FIXED
-                         : arithmetic == "float" ? MKP_ARITHMETIC_FLOAT
-                                                 : MKP_ARITHMETIC_EXACT;
+    options.arithmetic = names.at(arithmetic);
     options.isa = isa.value_or("");
     options.approximate_t5 = approximate_t5;
     return options;

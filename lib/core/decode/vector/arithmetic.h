@@ -7,9 +7,15 @@
 typedef row soft;
 typedef row hard;
 
+#ifdef BYTE_RANGE
+#define HELD(a) row_min(row_max(a, row_splat(INT8_MIN)), row_splat(INT8_MAX))
+#else
+#define HELD(a) (a)
+#endif
+
 ROW_INLINE soft soft_zero(void) { return row_splat(0); }
-ROW_INLINE soft soft_add(soft a, soft b) { return row_add_saturated(a, b); }
-ROW_INLINE soft soft_sub(soft a, soft b) { return row_sub_saturated(a, b); }
+ROW_INLINE soft soft_add(soft a, soft b) { return HELD(row_add_saturated(a, b)); }
+ROW_INLINE soft soft_sub(soft a, soft b) { return HELD(row_sub_saturated(a, b)); }
 ROW_INLINE soft soft_flip(soft a, hard bit) { return soft_sub(row_xor(a, bit), bit); }
 ROW_INLINE soft soft_cost(soft a) { return row_max(soft_sub(soft_zero(), a), soft_zero()); }
 ROW_INLINE soft soft_either(soft a, soft b) { return row_min(a, b); }
@@ -19,7 +25,13 @@ ALWAYS_INLINE vec vec_boxplus(vec a, vec b) {
     return vec_max(vec_min(a, b), vec_sub_saturated(vec_splat(0), vec_max(a, b)));
 }
 
-ROW_INLINE soft soft_boxplus(soft a, soft b) { EACH_PART(vec_boxplus(a.part[p], b.part[p])); }
+ROW_INLINE soft soft_boxplus(soft a, soft b) {
+#ifdef BYTE_RANGE
+    return row_max(row_min(a, b), soft_sub(soft_zero(), row_max(a, b)));
+#else
+    EACH_PART(vec_boxplus(a.part[p], b.part[p]));
+#endif
+}
 
 ROW_INLINE hard hard_zero(void) { return row_splat(0); }
 ROW_INLINE hard hard_xor(hard a, hard b) { return row_xor(a, b); }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "decode/vector/cosets.h"
+#include "decode/vector/doubts.h"
 #include "decode/vector/paths.h"
 
 #include "code/equations.h"
@@ -112,14 +113,6 @@ ALWAYS_INLINE row decode_coset_repetition(struct leaf leaf, struct paths *paths)
                                              row_and(bit, row_splat_pair(codeword[i]))));
     return order;
 }
-
-// A doubt is a magnitude above a position, so the least names the least reliable bit.
-ROW_INLINE row doubt_of(soft llr, row position) {
-    const row magnitude = row_min_unsigned(row_abs(llr), row_splat(0xFFFF >> LEAF_BITS));
-    return row_or(row_shift_left(magnitude, LEAF_BITS), position);
-}
-
-ROW_INLINE row magnitude_of(row doubt) { return row_shift_right(doubt, LEAF_BITS); }
 
 // Which positions each path has flipped, 16 to a row, top bit first. Sets rather than lists, since
 // a loop over however many flips there were would be mispredicted.

@@ -7,9 +7,8 @@
 // A sort key is a metric above a path number. Metrics count from the best path's and stop at
 // HOPELESS, which is some thirty times a typical soft value.
 enum {
-    PATH_BITS = (PATHS > 1) + (PATHS > 2) + (PATHS > 4) + (PATHS > 8) + (PATHS > 16) +
-                (PATHS > 32) + (PATHS > 64),
-    HOPELESS = PATHS > 64 ? 511 : 1023,
+    PATH_BITS = (PATHS > 1) + (PATHS > 2) + (PATHS > 4) + (PATHS > 8) + (PATHS > 16),
+    HOPELESS = 1023,
 };
 
 struct paths {

@@ -17,7 +17,7 @@ typedef struct {
 } row;
 
 // Rows of many vectors live in memory anyway, and unrolling them would only bloat the library.
-#if WIDTH == LANES || (PATHS <= 32 && !defined(USE_PORTABLE))
+#if WIDTH == LANES || !defined(USE_PORTABLE)
 #define ROW_INLINE ALWAYS_INLINE
 #define UNROLL _Pragma("GCC unroll 8")
 #else
@@ -111,7 +111,7 @@ ROW_INLINE row row_swap(row a, int distance) {
 
 // Each lane's number, masked.
 ROW_INLINE row lane_numbers(int mask) {
-    static const int16_t numbers[] = {COUNT64(0), COUNT64(64)};
+    static const int16_t numbers[] = {COUNT64(0)};
     return row_and(row_load(numbers), row_splat(mask));
 }
 
@@ -155,8 +155,6 @@ ROW_INLINE row row_reorder(row values, row order) {
 #ifdef USE_PORTABLE
     return reorder_in_memory(values, order);
 #else
-    if (PATHS > 4 * LANES)
-        return reorder_in_memory(values, order);
     EACH_PART(PATHS <= LANES ? vec_permute(values.part[p], order.part[p])
                              : reorder_across(&values, order.part[p]));
 #endif

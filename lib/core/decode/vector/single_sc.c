@@ -9,7 +9,10 @@
 
 #include "code/equations.h"
 
-single_sc JOIN(single_sc, ISA_NAME);
+#ifndef SINGLE_SC
+#define SINGLE_SC single_sc
+#endif
+single_sc JOIN(SINGLE_SC, ISA_NAME);
 
 struct frame {
     const struct schedule *schedule;
@@ -260,7 +263,7 @@ ALWAYS_INLINE void decode_t5(struct frame *frame, const struct op *op, row lates
     append(frame, message, count);
 }
 
-void JOIN(single_sc, ISA_NAME)(const struct pass *pass, uint8_t *message) {
+void JOIN(SINGLE_SC, ISA_NAME)(const struct pass *pass, uint8_t *message) {
     const struct schedule *schedule = pass->schedule;
     const int block = schedule->block_length;
     struct frame frame = {.schedule = schedule,

@@ -40,6 +40,7 @@ struct quantiser {
     int length;
     int level;  // the median magnitude lands within half an octave of 2^level
     int octave; // the last frame's median; only a first guess for the next
+    int shift;  // the same for bytes
 };
 
 // `out` has room for the length rounded up to MAX_LANES, and holds 0 after the length.

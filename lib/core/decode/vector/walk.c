@@ -49,7 +49,7 @@ static void walk(const struct pass *pass) {
                 __builtin_prefetch(upcoming, 0, 2);
 #define STEP_CASE(name, kind, input)                                                               \
     case STEP_##name:                                                                              \
-        if (PARTS > 4 || (PARTS > 2 && (kind) == KERNEL_T5)) /* too much code for the gain */      \
+        if (PARTS > 2 && (kind) == KERNEL_T5) /* too much code for the gain */                     \
             last = general_step(pass, op, orders[op->depth], last);                                \
         else                                                                                       \
             step(pass, op, &builtin_kernels[kind], input, orders[op->depth], &last);               \

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Runs a schedule on one frame with a long list.
+#include "decode/long_list/leaves.h"
+
+long_walk JOIN(long_walk, ISA_NAME);
+
+// One step for any kernel. Cold keeps the compiler from unrolling it for each size.
+__attribute__((noinline, cold)) static const int16_t *
+general_step(struct long_list *self, const struct op *op, const int16_t *last) {
+    return step(self, op, &self->schedule->transform->kernel[op->depth], op->input, last);
+}
+
+static void begin(struct long_list *self, const int16_t *input) {
+    const struct schedule *schedule = self->schedule;
+    for (ptrdiff_t i = 0; i < schedule->transform->length; ++i)
+        row_store(self->levels[0].llr + i * MAX_LANES, row_splat(input[i]));
+    for (int depth = 0; depth < schedule->transform->stages; ++depth) {
+        self->levels[depth].child = 0;
+        self->levels[depth].order.rows = NULL;
+    }
+    memset(self->parities, 0, schedule->parity_rows * self->stride * sizeof *self->parities);
+    self->metrics = scratch_row(self, METRICS);
+    row_store(self->metrics, row_load(self->ending + MKP_MAX_LIST_SIZE - 1));
+    self->paths = 1;
+    self->best = self->worst = self->cut = self->trail_count = 0;
+}
+
+void JOIN(long_walk, ISA_NAME)(struct long_list *self, const int16_t *input) {
+    begin(self, input);
+    const int16_t *last = NULL;
+    int16_t *slot = self->trace;
+    const struct op *end = self->schedule->ops + self->schedule->op_count;
+    for (const struct op *op = self->schedule->ops; op < end; ++op) {
+#define STEP_CASE(name, kind, input)                                                               \
+    case STEP_##name:                                                                              \
+        last = step(self, op, &builtin_kernels[kind], input, last);                                \
+        continue;
+        switch ((enum action)op->action) {
+            EACH_STEP(STEP_CASE)
+        case STEP_CUSTOM:
+            last = general_step(self, op, last);
+            continue;
+        case STEP_SHARED: // only shorter lists have these two
+        case LEAF_T5:
+            continue;
+        case FAR_ROWS:
+            update_far_rows(self, op);
+            continue;
+        case LEAF_KNOWN:
+            decode_known(self, op);
+            continue;
+        case LEAF_FROZEN:
+            decode_frozen(self, op, false);
+            continue;
+        case LEAF_COSET:
+            decode_frozen(self, op, true);
+            continue;
+        case LEAF_REPETITION:
+            last = decode_repetition(self, op, slot, false);
+            break;
+        case LEAF_COSET_REPETITION:
+            last = decode_repetition(self, op, slot, true);
+            break;
+        case LEAF_PARITY:
+            last = decode_free(self, op, slot, true);
+            break;
+        case LEAF_FREE:
+            last = decode_free(self, op, slot, false);
+            break;
+        }
+        slot += (1 + word_count(op->size)) * self->stride;
+    }
+}

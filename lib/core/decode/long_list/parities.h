@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each path's running parities, as decode/parities.h describes them.
+#pragma once
+
+#include "decode/long_list/pieces.h"
+
+ALWAYS_INLINE const uint32_t *note_of(const struct long_list *self, const struct op *op) {
+    return self->schedule->tables + op->note;
+}
+
+// The value of the leaf's first dynamic bit, or of a later one.
+ALWAYS_INLINE hard dynamic_bit(const struct long_list *self, const struct op *op, unsigned later,
+                               ptrdiff_t lane) {
+    const unsigned constraint = note_of(self, op)[NOTE_CONSTRAINT] + later;
+    const row held = row_load(self->parities + constraint / WORD_BITS * self->stride + lane);
+    return row_negative(row_shift_left(held, (int)(constraint % WORD_BITS)));
+}
+
+ALWAYS_INLINE row coset_word(const struct long_list *self, const struct op *op, int word,
+                             ptrdiff_t lane) {
+    const unsigned count = note_of(self, op)[NOTE_DYNAMIC];
+    const uint32_t *codewords = note_of(self, op) + NOTE_SIZE + (size_t)word * count;
+    row sum = hard_zero();
+    for (unsigned i = 0; i < count; ++i)
+        sum = hard_xor(sum, row_and(dynamic_bit(self, op, i, lane), row_splat_pair(codewords[i])));
+    return sum;
+}
+
+// Reorders `rows` rows of parities, unless `order` is NULL, and adds to them the codeword's bits
+// from `first` up to `end`, each with its shares. The pieces must be those of the order.
+ALWAYS_INLINE void update_parities(const struct long_list *self, unsigned first_row, int rows,
+                                   const int16_t *order, const int16_t *codeword, int first,
+                                   int end, const uint32_t *shares) {
+    const ptrdiff_t stride = self->stride;
+    int16_t *home = self->parities + first_row * stride;
+    int16_t *from = order ? scratch_row(self, REPAIRS) : home;
+    if (order)
+        reorder_rows(self, order, home, rows, from);
+    EACH_VECTOR(lane, self->paths) {
+        row sums[NEAR_ROWS];
+        for (int i = 0; i < rows; ++i)
+            sums[i] = row_load(from + i * stride + lane);
+        const uint32_t *share = shares;
+        for (int bit = first; bit < end;) {
+            row word = row_shift_left(row_load(codeword + bit / WORD_BITS * stride + lane),
+                                      bit % WORD_BITS);
+            for (const int stop = min_int(end, (bit | (WORD_BITS - 1)) + 1); bit < stop; ++bit) {
+                for (int i = 0; i < rows; ++i)
+                    sums[i] =
+                        hard_xor(sums[i], row_and(row_negative(word), row_splat_pair(*share++)));
+                word = row_add(word, word);
+            }
+        }
+        for (int i = 0; i < rows; ++i)
+            row_store(home + i * stride + lane, sums[i]);
+    }
+}
+
+static void update_near_rows(const struct long_list *self, const struct op *op,
+                             const int16_t *order, const int16_t *bits, int count) {
+    const uint32_t *note = note_of(self, op);
+    update_parities(self, note[NOTE_ROW], NEAR_ROWS, order, bits, 0, count,
+                    self->schedule->tables + note[NOTE_SHARES]);
+}
+
+// They follow a leaf whose near rows have left the pieces as they are needed.
+static void update_far_rows(const struct long_list *self, const struct op *op) {
+    const struct trail *trail = &self->trails[self->trail_count - 1];
+    const uint32_t *table = self->schedule->tables + op->table;
+    for (int left = op->target; left > 0; --left, table += 3 + table[2])
+        update_parities(self, table[0], 1, trail->order, trail->codeword, (int)table[1],
+                        (int)(table[1] + table[2]), table + 3);
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/long_list/state.h"
+
+#include <stdlib.h>
+
+enum { ALIGNMENT = 64 };
+
+// Hands out rows, or only counts them while there is no memory yet.
+static int16_t *take(const struct long_list *self, size_t *used, size_t lanes) {
+    int16_t *rows = self->memory ? self->memory + *used : NULL;
+    *used += lanes;
+    return rows;
+}
+
+static void take_buffers(const struct long_list *self, size_t *used, int rows, struct held *held) {
+    for (int i = 0; i < 2; ++i)
+        held->buffers[i] = take(self, used, rows * self->stride);
+}
+
+static size_t lay_out(struct long_list *self) {
+    const struct schedule *schedule = self->schedule;
+    const struct transform *transform = schedule->transform;
+    size_t used = 0;
+    self->scratch = take(self, &used, SCRATCH_ROWS * self->stride);
+    self->parities = take(self, &used, schedule->parity_rows * self->stride);
+    take_buffers(self, &used, LEAF_WORDS, &self->root);
+    for (int depth = transform->stages; depth >= 0; --depth) {
+        struct level *level = &self->levels[depth];
+        const int length = transform_tail(transform, depth).length;
+        const int children = depth < transform->stages ? transform->kernel[depth].size : 0;
+        level->llr_stride = depth ? self->stride : MAX_LANES;
+        level->llr = take(self, &used, length * level->llr_stride + MAX_LANES);
+        take_buffers(self, &used, 1, &level->order);
+        for (int child = 0; child < children; ++child)
+            take_buffers(self, &used, word_count(length / children), &level->codewords[child]);
+    }
+    size_t rows = 1 + LEAF_WORDS; // for a frozen leaf after the last information bit
+    for (const struct op *op = schedule->ops; op < schedule->ops + schedule->op_count; ++op)
+        rows += op->words ? 1 + word_count(op->size) : 0;
+    self->trace = take(self, &used, rows * self->stride);
+    return used;
+}
+
+static void tabulate_broods(struct long_list *self) {
+    for (int set = 0; set < 256; ++set) {
+        uint16_t order[8] = {0};
+        int count = 0;
+        for (int child = 0; child < 8; ++child)
+            if (set >> (child / 2 + child % 2 * 4) & 1)
+                order[count++] = (uint16_t)(child / 2 | child % 2 << 15);
+        memcpy(&self->broods[set], order, sizeof order);
+        self->brood_sizes[set] = (uint8_t)count;
+    }
+}
+
+struct long_list *long_list_create(const struct schedule *schedule, int size) {
+    struct long_list *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    self->schedule = schedule;
+    self->size = size;
+    // An odd number of cache lines keeps the rows out of each other's cache sets.
+    self->stride = (ptrdiff_t)MAX_LANES * ((ceil_div(size, MAX_LANES) + 1) | 1);
+    const size_t bytes = lay_out(self) * sizeof(int16_t);
+    self->memory = aligned_alloc(ALIGNMENT, bytes);
+    self->trails = calloc(schedule->record_count + 1, sizeof *self->trails);
+    if (!self->memory || !self->trails) {
+        long_list_destroy(self);
+        return NULL;
+    }
+    memset(self->memory, 0, bytes);
+    lay_out(self);
+    for (int lane = 0; lane < self->stride; ++lane)
+        scratch_row(self, SAME_ORDER)[lane] = (int16_t)lane;
+    for (int lane = 0; lane < MAX_LANES; ++lane)
+        self->ending[MKP_MAX_LIST_SIZE + lane] = NO_PATH;
+    tabulate_broods(self);
+    return self;
+}
+
+void long_list_destroy(struct long_list *self) {
+    if (!self)
+        return;
+    free(self->memory);
+    free(self->trails);
+    free(self);
+}
+
+// The leaf's inputs on that path.
+static uint64_t inputs_of(const struct long_list *self, const struct trail *trail, int path) {
+    const struct op *op = trail->op;
+    uint64_t codeword = 0;
+    for (int word = 0; word < word_count(op->size); ++word)
+        codeword |= (uint64_t)(uint16_t)trail->codeword[word * self->stride + path]
+                    << (64 - WORD_BITS * (word + 1));
+    codeword = reverse_word(codeword);
+    const uint64_t *inverse = self->schedule->inverse[op->depth];
+    uint64_t inputs = 0;
+    for (int done = 0; done < op->size; done += 8, codeword >>= 8, inverse += 32)
+        inputs ^= inverse[codeword & 15] ^ inverse[16 + (codeword >> 4 & 15)];
+    return inputs;
+}
+
+static bool trace_back(const struct long_list *self, const mkp_code *code, int path,
+                       uint8_t *message) {
+    unsigned end = plan_info_count(&code->plan);
+    uint64_t word = 0; // from `end` on
+    for (int i = self->trail_count - 1; i >= 0; --i) {
+        const struct trail *trail = &self->trails[i];
+        const struct op *op = trail->op;
+        const bool is_single = op->action != LEAF_FREE && op->action != LEAF_PARITY;
+        const int first = is_single ? op->input : op->action == LEAF_PARITY;
+        const int count = is_single ? 1 : op->size - first;
+        const uint64_t bits = inputs_of(self, trail, path) >> first & low_mask(count);
+        const unsigned start = end - count;
+        if (start / 64 != (end - 1) / 64 || end % 64 == 0) {
+            store_word(message + (size_t)end / 64 * 8, word | bits >> 1 >> (63 - start % 64));
+            word = 0;
+        }
+        word |= bits << start % 64;
+        end = start;
+        path = trail->order ? trail->order[path] & PATH_MASK : path;
+    }
+    store_word(message, word);
+    return crc_holds(&code->crc, message, code->plan.settings.k);
+}
+
+bool long_list_winner(const struct long_list *self, const mkp_code *code, uint8_t *message) {
+    int likeliest = 0;
+    while (self->metrics[likeliest] != self->best)
+        ++likeliest;
+    if (trace_back(self, code, likeliest, message))
+        return true;
+    int winner = likeliest;
+    int least = NO_PATH;
+    for (int path = 0; path < self->paths; ++path)
+        if (self->metrics[path] < least && trace_back(self, code, path, message)) {
+            winner = path;
+            least = self->metrics[path];
+        }
+    return trace_back(self, code, winner, message);
+}

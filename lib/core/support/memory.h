@@ -1,0 +1,6 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// How much memory there is. Linux grants more than it has, and kills the process that then uses it.
+#pragma once
+
+// In bytes, within the limits of the process and its container.
+double memory_available(void);
