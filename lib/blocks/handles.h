@@ -11,13 +11,22 @@
 
 namespace gr::mkpolar {
 
+class out_of_memory final : public std::bad_alloc {
+public:
+    explicit out_of_memory(const mkp_error &error) : d_error(error) {}
+    const char *what() const noexcept override { return d_error.message; }
+
+private:
+    mkp_error d_error;
+};
+
 // Calls a C function whose last argument is the error.
 template <typename Function, typename... Arguments>
 void call(Function function, Arguments... arguments) {
     mkp_error error{};
     const mkp_status status = function(arguments..., &error);
     if (status == MKP_OUT_OF_MEMORY)
-        throw std::bad_alloc();
+        throw out_of_memory(error);
     if (status != MKP_OK)
         throw std::invalid_argument(error.message);
 }

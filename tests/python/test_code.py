@@ -106,7 +106,7 @@ def test_impossible_codes(arguments, message):
     "arguments, message",
     [
         (dict(list_size=0), "list_size = 0; use 1 to 1024"),
-        (dict(list_size=129), "129"),
+        (dict(list_size=1025), "1025"),
         (dict(list_size=2**40), "1 to 1024"),
         (dict(adaptive=True), "CRC"),
         (dict(arithmetic="double"), "'exact'"),

@@ -78,7 +78,7 @@ def test_a_full_list_is_maximum_likelihood(kernels, rate_matching, random):
 @pytest.mark.parametrize("n, kernels", [(256, None), (180, [2, 2, 3, 3, 5]), (700, None)])
 def test_fast_against_plain_on_the_same_noise(n, kernels, list_size, random):
     code = Code(n, n // 2, kernels, "precoded", design_list_size=max(2, list_size))
-    bits, soft = noisy(code, code.design_ebn0 - 1, 2000 // max(list_size, 4), random)
+    bits, soft = noisy(code, code.design_ebn0 - 1, 8000 // max(list_size, 4), random)
     fast, plain = (
         (Decoder(code, list_size, arithmetic=name).decode(soft).bits != bits).any(axis=1)
         for name in ("fixed", "float")
@@ -202,10 +202,10 @@ def test_results_and_plots_tell_a_code_from_its_plain_twin():
 
 
 def test_many_far_constraints_decode_and_say_that_they_are_slow(random):
-    rows = Code(4096, 2048).info_set
-    frozen = np.setdiff1d(np.arange(4096), rows)
-    constraints = {row: np.flatnonzero(random.random(row) < 0.05) for row in frozen}
-    code = Code(4096, 2048, info_set=rows, constraints=constraints)
+    rows = Code(8192, 4096).info_set
+    frozen = np.setdiff1d(np.arange(8192), rows)
+    constraints = {row: np.flatnonzero(random.random(row) < 0.02) for row in frozen}
+    code = Code(8192, 4096, info_set=rows, constraints=constraints)
     code.save("c.json")
     bits, soft = noisy(code, 4, 20, random)
     with pytest.warns(UserWarning, match="slow"):

@@ -66,15 +66,17 @@ def test_fast_against_plain_on_the_same_noise(list_size, settings, random):
 @pytest.mark.parametrize("list_size", [33, 64, 100, 257, 1024])
 @pytest.mark.parametrize("kernels", [[2] * 7, [3, 2, 5, 2, 2], [5, OWN_KERNEL, 3]], ids=str)
 def test_a_long_list_ends_as_well_as_the_plain_one(list_size, kernels, random):
-    """In noise so deep that the list is never enough, and on numbers that both hold exactly."""
+    """In pure noise, where every path counts, and on numbers that both hold exactly."""
     n = int(np.prod([kernel if isinstance(kernel, int) else len(kernel) for kernel in kernels]))
-    code = Code(n, n // 2, kernels, info_set=random.permutation(n - 9)[: n // 2] + 9)
+    code = Code(n, n // 2, kernels, "reliability")
     soft = np.rint(random.normal(0, 50, (40, n))).astype(np.int16)
-    fast, plain, shorter = (
-        (soft * code.encode(Decoder(code, size, arithmetic=name).decode(soft).bits)).sum(axis=1)
-        for size, name in ((list_size, "fixed"), (list_size, "float"), (list_size // 4, "float"))
+    fast, plain = (
+        (soft * code.encode(Decoder(code, list_size, arithmetic=name).decode(soft).bits)).sum(
+            axis=1
+        )
+        for name in ARITHMETICS[:2]
     )
-    assert np.mean(fast == plain) >= 0.6 and fast.sum() > (2 * plain.sum() + shorter.sum()) / 3
+    assert np.mean(fast == plain) >= 0.9  # ties may break differently
 
 
 def test_adaptive_decoding_climbs_to_a_long_list():
@@ -128,7 +130,7 @@ code = Code(262144, 131072, design="distance")
 with open("/proc/self/statm") as file:
     resource.setrlimit(resource.RLIMIT_AS, [4096 * int(file.read().split()[0]) + 2 * 10**8] * 2)
 Decoder(code, 1024)"""
-    assert "list_size = 1024 needs about 1074 MB" in run("python3", "-c", script, status=1).stderr
+    assert "MemoryError: list_size = 1024 needs about 1074 MB" in run("python3", "-c", script, status=1).stderr
 
 
 def test_exact_arithmetic_beats_min_sum(random):

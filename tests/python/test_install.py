@@ -31,7 +31,7 @@ def check_installed(prefix):
         PYTHONPATH=str(packages), GRC_BLOCKS_PATH=str(prefix / "share/gnuradio/grc/blocks")
     )
     examples = list(prefix.glob("share/gnuradio/examples/mkpolar/*.grc"))
-    assert len(examples) == 6 and run("grcc", *examples, env=environment)
+    assert len(examples) == 10 and run("grcc", *examples, env=environment)
     flags = run(
         "pkg-config",
         "--cflags",
@@ -120,7 +120,7 @@ def test_every_compiler_designs_the_same_codes(compiler):
     sources = [
         path
         for folder in ("code", "design", "random", "simd", "support")
-        for path in core.glob(f"{folder}/*.c")
+        for path in core.glob(f"{folder}/**/*.c")
     ]
     run(
         *compiler.split(),

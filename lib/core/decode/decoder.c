@@ -51,10 +51,12 @@ static mkp_status check_memory(const mkp_code *code, const mkp_decoder_settings 
     const double available = needed > 32e6 ? memory_available() : needed;
     if (needed <= available)
         return MKP_OK;
-    return REJECT(
-        error,
-        "list_size = %d needs about %.0f MB at this length, and %.0f are free; use at most %.0f",
-        settings->list_size, needed / 1e6, available / 1e6, fmax(1, floor(available / a_path)));
+    set_message(error,
+                "list_size = %d needs about %.0f MB of memory at this length, and %.0f are free; "
+                "use at most %.0f",
+                settings->list_size, needed / 1e6, available / 1e6,
+                fmax(1, floor(available / a_path)));
+    return MKP_OUT_OF_MEMORY;
 }
 
 // Lists below 8 cost the vector decoder nearly as much as 8, so adaptive decoding skips them.

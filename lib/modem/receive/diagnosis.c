@@ -107,7 +107,7 @@ static const char *find_cause(const struct demodulator *self, struct ratios rati
     if (has_lost_samples(self))
         return "lost samples";
     if (conditions->snr_db < needed - 1 && !conditions->interference &&
-        decibels(ratios.head) < needed)
+        decibels(ratios.head) < needed && self->phase_noise < 0.5F) // which lowers the ratios
         return cause;
     double worst = 0.7;
     for (size_t i = 0; i < sizeof suspects / sizeof *suspects; ++i) {

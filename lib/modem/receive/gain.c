@@ -4,7 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { RADIAL, ACROSS, CHECK_EVERY = 4, FIRST_NOISY = 3, LAST_NOISY = 4 };
+enum { RADIAL, ACROSS, CHECK_EVERY = 4 };
+
+// The models that phase noise calls up. So does fast fading, but that shows in the level too.
+enum { NOISY_MODELS = 1 << 3 | 1 << 4 | 1 << 7 | 1 << 8 | 1 << 13 | 1 << 15 };
 
 // In nats: how far a model may fall behind, and starts behind the first two.
 static const float SWITCH_COST = 8, FIRST_COST = 2.5F;
@@ -254,7 +257,7 @@ VECTORISED float gain_smooth(struct gain_tracker *self, float complex *gains) {
     int noisy = 0;
     for (struct step *step = self->steps + self->count; step-- > self->steps;) {
         step->model = model = step->restarted >> model & 1 ? step->best : model;
-        noisy += model >= FIRST_NOISY && model <= LAST_NOISY;
+        noisy += NOISY_MODELS >> model & 1;
     }
     struct bank bank;
     start_bank(&self->start, &bank);

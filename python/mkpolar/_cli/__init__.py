@@ -71,12 +71,23 @@ def _route_standard_streams(arguments: argparse.Namespace) -> None:
         sys.stdout = sys.stderr
 
 
+def _show_each_warning_once(command: str) -> None:
+    """Python's own "once" forgets whenever an import touches the filters."""
+    shown = set()
+
+    def line(message: Any, *_: Any, **__: Any) -> str:
+        is_new = str(message) not in shown
+        shown.add(str(message))
+        return f"mkpolar {command}: {message}\n" * is_new
+
+    warnings.formatwarning = line
+
+
 def main(argv: Optional[list[str]] = None) -> int:
     arguments = build_parser().parse_args(argv)
     _route_standard_streams(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    warnings.simplefilter("once", UserWarning)
-    warnings.formatwarning = lambda message, *_, **__: f"mkpolar {arguments.command}: {message}\n"
+    _show_each_warning_once(arguments.command)
     try:
         status = int(COMMANDS[arguments.command].run(arguments))
         sys.stdout.flush()
@@ -92,8 +103,9 @@ def main(argv: Optional[list[str]] = None) -> int:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except RuntimeError as error:
         status, message = 1, str(error)
-    except MemoryError:
-        status, message = 1, "out of memory; use a shorter code, a shorter list or fewer threads"
+    except MemoryError as error:
+        advice = "use a shorter code, a shorter list or fewer threads"
+        status, message = 1, str(error) if "; use " in str(error) else f"out of memory; {advice}"
     except KeyboardInterrupt as error:
         status, message = 1, str(error) or "interrupted"
     print(f"mkpolar {arguments.command}: {message}", file=sys.stderr)

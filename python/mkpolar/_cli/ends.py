@@ -206,7 +206,7 @@ class Listener:
             self.facts = radio_facts(self._arguments, source)
         self._chain = [source, *_link.shifted(-self.placing.cycles)]
         for block in self._chain if self.recording else []:
-            block.set_min_output_buffer(BUFFER_SAMPLES)
+            block.set_min_output_buffer(0, BUFFER_SAMPLES)
         self.graph.connect(*self._chain, receiver)
         self.inbox.listen(self.graph, receiver)
         return source
