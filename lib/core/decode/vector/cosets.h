@@ -78,6 +78,13 @@ ALWAYS_INLINE void near_rows_store(const struct near_rows *near) {
         row_store(AT(near->home, i), near->sums[i]);
 }
 
+ALWAYS_INLINE void update_near_rows(struct leaf leaf, row order) {
+    struct near_rows near = near_rows_load(leaf, order);
+    for (int i = 0; i < leaf.size; ++i)
+        near_rows_add(&near, row_load(AT(leaf.bits, i)));
+    near_rows_store(&near);
+}
+
 // `order` is how the leaf reordered the paths.
 ALWAYS_INLINE void update_far_rows(const struct pass *pass, const struct op *op, row order) {
     const struct leaf leaf = leaf_of(pass, op);

@@ -141,17 +141,12 @@ ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
     return row_add(least, floor);
 }
 
-// `near` is NULL where no constraint follows.
-ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips,
-                                  struct near_rows *near) {
+ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips) {
     for (int first = 0; first < leaf.size; first += WORD_BITS) {
         row flipped = flips->set[first / WORD_BITS];
         for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
             const soft llr = row_reorder(row_load(AT(leaf.llr, i)), order);
-            const hard bit = row_negative(row_xor(llr, flipped));
-            row_store(AT(leaf.bits, i), bit);
-            if (near)
-                near_rows_add(near, bit);
+            row_store(AT(leaf.bits, i), row_negative(row_xor(llr, flipped)));
             flipped = row_add(flipped, flipped);
         }
     }
@@ -205,12 +200,8 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
     }
     for (int column = 0; column < 5; ++column)
         row_store(AT(leaf.bits, column), kernel_sum(kernel, u, 5, column));
-    if (leaf.note) {
-        struct near_rows near = near_rows_load(leaf, order);
-        for (int column = 0; column < 5; ++column)
-            near_rows_add(&near, row_load(AT(leaf.bits, column)));
-        near_rows_store(&near);
-    }
+    if (leaf.note)
+        update_near_rows(leaf, order);
     record_message(leaf);
     return info ? record_order(leaf, order) : order;
 }
@@ -264,13 +255,9 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
     }
     if (parity)
         add_flip(&flips, leaf.size, same_order(), weakest, toggled);
-    if (leaf.note) {
-        struct near_rows near = near_rows_load(leaf, order);
-        write_codeword(leaf, order, &flips, &near);
-        near_rows_store(&near);
-    } else {
-        write_codeword(leaf, order, &flips, NULL);
-    }
+    write_codeword(leaf, order, &flips);
+    if (leaf.note)
+        update_near_rows(leaf, order);
     record_message(leaf);
     return record_order(leaf, order);
 }
