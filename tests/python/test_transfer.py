@@ -120,5 +120,7 @@ def test_rx_ends_while_its_pipe_stays_open(share, options, status, data):
     assert len(air) % 8 == 0 and (status or Path("out").read_bytes() == data)
 
 
-def test_a_full_disk_is_reported(data):
-    assert "mkpolar tx: " in cli("tx in --iq-file /dev/full", status=1).stderr
+@pytest.mark.parametrize("name", ["cf32", "wav"])
+def test_a_full_disk_is_reported(name, data):
+    error = cli(f"tx in --iq-file /dev/full --format {name}", status=1).stderr
+    assert "mkpolar tx: " in error and "descriptor" not in error

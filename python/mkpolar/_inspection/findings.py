@@ -57,9 +57,9 @@ def _band(centre: float, width: float, sps: float, rate: Optional[float], offset
         changes.append(
             f"--offset {_rounded(centre * rate, 0.04 * width * rate):.10g}"
             if rate
-            else "--rate and --offset"
+            else "--offset, which needs --rate"
         )
-    return " ".join(changes)
+    return (" " if rate else " and ").join(changes)
 
 
 def signal_findings(
@@ -76,7 +76,8 @@ def signal_findings(
     for centre, width, snr in signals:
         if snr < strongest - SIDE_LOBES_DB:
             continue
-        place = f"at {frequency(centre, '+')}, {snr:.0f} dB above the noise"
+        shown = centre if abs(centre) > 0.02 * width else 0  # the rest is noise
+        place = f"at {frequency(shown, '+')}, {snr:.0f} dB above the noise"
         if not width:
             yield ("DC offset" if centre == 0 else "tone"), place
             continue

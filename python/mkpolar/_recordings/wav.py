@@ -102,7 +102,11 @@ def writer(file: BinaryIO, name: str, rate: float, samples: int) -> Iterator[Cal
     if rate % 1 or not file.seekable():
         raise ValueError("a WAV file needs a whole --rate, and cannot be a pipe; use SigMF or raw")
     is_long = 2 * RAW_TYPES[name].itemsize * samples > UNKNOWN_LENGTH - 1000
-    with _soundfile().SoundFile(
-        file.fileno(), "w", int(rate), 2, subtypes[name], None, "RF64" if is_long else "WAV", False
-    ) as sound:
+    container, soundfile = "RF64" if is_long else "WAV", _soundfile()
+    own = os.dup(file.fileno())  # libsndfile closes it when it fails, whatever it is told
+    try:
+        sound = soundfile.SoundFile(own, "w", int(rate), 2, subtypes[name], format=container)
+    except RuntimeError:
+        raise RuntimeError("could not write the WAV header; is the disk full?") from None
+    with sound:
         yield lambda chunk: sound.write(chunk.view(np.float32).reshape(-1, 2))
