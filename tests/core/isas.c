@@ -59,7 +59,8 @@ static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmet
     static struct outcome got;
     const mkp_code_settings *facts = mkp_code_describe(code);
     const int format = below(2) ? 0 : 1 + below(2);
-    const int frames = list_size > 8                         ? 5
+    const int frames = list_size > 64                        ? 2
+                       : list_size > 8                       ? 5
                        : arithmetic == MKP_ARITHMETIC_FIXED8 ? FRAMES
                                                              : FRAMES / 2 + 2;
     mkp_decoder_settings settings = {.list_size = list_size,

@@ -130,7 +130,8 @@ code = Code(262144, 131072, design="distance")
 with open("/proc/self/statm") as file:
     resource.setrlimit(resource.RLIMIT_AS, [4096 * int(file.read().split()[0]) + 2 * 10**8] * 2)
 Decoder(code, 1024)"""
-    assert "MemoryError: list_size = 1024 needs about 1074 MB" in run("python3", "-c", script, status=1).stderr
+    errors = run("python3", "-c", script, status=1).stderr
+    assert "MemoryError: list_size = 1024 needs about 1074 MB" in errors
 
 
 def test_exact_arithmetic_beats_min_sum(random):

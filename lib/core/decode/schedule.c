@@ -46,15 +46,14 @@ static bool classify(const struct builder *builder, struct node node, enum actio
         *action = LEAF_T5;
         return is_t5_leaf;
     }
+    const bool may_be_free = !builder->long_list || node.length <= WORD_BITS;
     if (info == 0)
         *action = dynamic ? LEAF_COSET : LEAF_FROZEN;
     else if (info == 1 && !builder->in_bytes && (last_is_info || builder->beyond_sc))
         *action = dynamic ? LEAF_COSET_REPETITION : LEAF_REPETITION;
-    else if (builder->long_list && node.length > WORD_BITS)
-        return false;
-    else if (info == node.length)
+    else if (may_be_free && info == node.length)
         *action = LEAF_FREE;
-    else if (info == node.length - 1 && is_parity_check(builder, node))
+    else if (may_be_free && info == node.length - 1 && is_parity_check(builder, node))
         *action = LEAF_PARITY;
     else if (is_t5_leaf)
         *action = LEAF_T5;

@@ -84,7 +84,7 @@ static void cancel_hidden_tones(struct demodulator *self) {
     struct symbols *symbols = &self->symbols;
     const int total = symbols->groups * GROUP_SYMBOLS;
     for (int start = 0; start < total; start += TONE_BLOCKS * BLOCK) {
-        PLANES(TONE_BLOCKS * BLOCK) rest, explained;
+        PLANES(TONE_BLOCKS * BLOCK) rest, explained = {0};
         const int count = min_int(TONE_BLOCKS * BLOCK, total - start);
         for (int done = 0; done < count; done += BLOCK) {
             struct guesses guesses;

@@ -234,7 +234,7 @@ static void trace_ancestry(const struct follower *self, struct node *node, int c
 
 // Returns whether the paths were reordered, which `parents` then shows.
 static bool follow_node(struct follower *self, int depth, int start, int length) {
-    if (length == 1)
+    if (depth == self->search->plan->transform.stages)
         return decide_bit(self, start);
     const struct kernel *kernel = &self->search->plan->transform.kernel[depth];
     struct node node = {depth, start, length / kernel->size, {self->unchanged}};
