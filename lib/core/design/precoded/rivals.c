@@ -234,7 +234,7 @@ static void trace_ancestry(const struct follower *self, struct node *node, int c
 
 // Returns whether the paths were reordered, which `parents` then shows.
 static bool follow_node(struct follower *self, int depth, int start, int length) {
-    if (depth == self->search->plan->transform.stages)
+    if (length == 1)
         return decide_bit(self, start);
     const struct kernel *kernel = &self->search->plan->transform.kernel[depth];
     struct node node = {depth, start, length / kernel->size, {self->unchanged}};
@@ -251,6 +251,7 @@ static bool follow_node(struct follower *self, int depth, int start, int length)
 
 static double follow(struct follower *self) {
     const struct transform *transform = &self->search->plan->transform;
+    ASSUME(transform->stages > 0);
     size_t length = transform->length;
     for (int depth = 0; depth < transform->stages; ++depth) {
         self->ratios[depth + 1] = self->ratios[depth] + length * self->paths;
