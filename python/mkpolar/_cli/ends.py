@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from .. import _link
 from .._radios import radio_sink, radio_source
+from .._radios.request import SIGNAL_EDGE
 from .._recordings import FORMATS, Recording, open_recording
 from .._recordings.blocks import Playback
 from . import common
@@ -140,7 +141,7 @@ def placing_from(arguments: argparse.Namespace, stated: Optional[Recording] = No
     if offset and not rate:
         raise ValueError(f"{arguments.iq_file} states no sample rate, so --offset needs --rate")
     # A recording may cut a signal's edge off, but one that we write may not.
-    most = (rate or 0) * (0.5 if stated else 0.5 - 0.675 / sps)
+    most = (rate or 0) * (0.5 if stated else 0.5 - SIGNAL_EDGE / sps)
     if abs(offset) > most:
         raise ValueError(
             f"the signal is {offset:.10g} Hz from the centre; at this rate use at most {most:.10g}"

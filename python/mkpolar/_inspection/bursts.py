@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Optional
 
+from .._radios.request import SIGNAL_EDGE
+
 COLUMNS = (
     "burst time_s sample duration mode bytes snr_db offset_hz offset_share delay_spread "
     "interference mirrored fate cause"
@@ -87,7 +89,7 @@ def annotation_of(
         "core:label": mark.label + " damaged" * (not mark.is_good),
         "core:comment": mark.comment,
     }
-    for name, side in (("lower", -0.675), ("upper", 0.675)) if rate else ():
+    for name, side in (("lower", -SIGNAL_EDGE), ("upper", SIGNAL_EDGE)) if rate else ():
         edge = (centre or 0) + (mark.carrier + side / sps) * (rate or 0)
         annotation[f"core:freq_{name}_edge"] = round(edge, 1)
     return annotation

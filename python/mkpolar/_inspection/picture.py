@@ -6,6 +6,7 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import _plots
+from .._radios.request import SIGNAL_EDGE
 from .bursts import Mark
 
 
@@ -40,7 +41,7 @@ def _draw_spectrogram(
     extent = 0, len(powers) * row_samples * time, -frequency / 2, frequency / 2
     image = axes.imshow(levels, aspect="auto", origin="lower", extent=extent, vmin=bottom, vmax=top)
     axes.figure.colorbar(image, ax=axes, label="dB of full scale a bin", pad=0.01)
-    corners = np.array([(0, -0.675), (1, -0.675), (1, 0.675), (0, 0.675)])
+    corners = np.array([(0, -1), (1, -1), (1, 1), (0, 1)]) * (1, SIGNAL_EDGE)
     boxes = [
         (corners * (mark.duration, 1 / sps) + (mark.sample, mark.carrier)) * (time, frequency)
         for mark in marks
