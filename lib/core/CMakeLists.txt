@@ -11,6 +11,7 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 add_library(mkpolar-objects OBJECT
     code/code.c code/constraints.c code/encoder.c code/kernel.c code/rate_matching.c
     decode/decoder.c decode/fixed.c decode/long_list/state.c decode/parities.c decode/schedule.c
+    decode/single/program.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
     design/genie.c design/given_constraints.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
@@ -24,7 +25,7 @@ add_library(mkpolar-objects OBJECT
     support/memory.c support/stable_math.c)
 add_variants(mkpolar-objects
     decode/bytes/byte_engine.c decode/bytes/single_sc_in_bytes.c decode/long_list/long_walk.c
-    decode/vector/quantise.c decode/vector/single_sc.c random/draw.c)
+    decode/vector/quantise.c decode/single/single_sc.c random/draw.c)
 add_instance(mkpolar-objects reference_float decode/reference.c ""
              EXACT=0 ENGINE_CREATE=float_engine_create)
 add_instance(mkpolar-objects reference_exact decode/reference.c ""

@@ -32,9 +32,7 @@ static inline void add_op(struct builder *builder, struct node node, struct op o
     op.depth = node.depth;
     op.llr = op.action == STEP_SHARED ? schedule->input_start[node.depth] : node.llr;
     op.bits = node.bits;
-    op.block = node.start / schedule->block_length;
-    op.shift = node.start % schedule->block_length;
-    op.blocks = op.size / schedule->block_length;
+    op.start = node.start;
     if (schedule->ops)
         schedule->ops[schedule->op_count] = op;
     ++schedule->op_count;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The fixed-point engine: feeds frames to the vector variants and picks each frame's winner.
 #include "decode/long_list/state.h"
+#include "decode/single/program.h"
 #include "decode/vector/variant.h"
 #include "support/bits.h"
+#include "support/memory.h"
 
 #include "variant_list.h"
 
@@ -25,13 +27,14 @@ static const struct isa_functions {
     long_walk *long_walk;
 } isa_functions[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
 
-enum { ALIGNMENT = 64, MAX_WIDTHS = 3, LONGEST_CACHED = 2048 };
+enum { MAX_WIDTHS = 3, LONGEST_CACHED = 2048 };
 
 struct fixed {
     struct engine engine;
     const mkp_code *code;
     struct schedule schedule;
     struct pass pass;
+    struct program program;                     // for SC on one frame
     const struct variant *variants[MAX_WIDTHS]; // by ascending width
     int variant_count;
     struct long_list *long_list; // in their place
@@ -101,8 +104,7 @@ static void store_frame(const struct fixed *self, const struct job *job, int fra
 static void decode_alone(struct fixed *self, const struct job *job, int frame) {
     const int k = self->code->plan.settings.k;
     load_frame(self, job, frame, self->frames);
-    self->pass.input[0] = self->frames;
-    self->isa.single_sc(&self->pass, self->message);
+    self->isa.single_sc(&self->program, self->frames, self->message);
     unpack_bits(self->message, k, job->bits + (size_t)frame * k);
     job->crc_ok[frame] = crc_holds(&self->code->crc, self->message, k);
 }
@@ -153,6 +155,7 @@ static void decode_with_long_list(struct engine *engine, const struct job *job, 
 static void destroy(struct engine *engine) {
     struct fixed *self = (struct fixed *)engine;
     long_list_destroy(self->long_list);
+    program_free(&self->program);
     schedule_free(&self->schedule);
     free(self->pass.workspace);
     free(self->frames);
@@ -186,9 +189,7 @@ static int input_level(const mkp_code_settings *settings) {
     return level;
 }
 
-static int16_t *allocate_lanes(size_t lanes) {
-    return aligned_alloc(ALIGNMENT, (lanes * sizeof(int16_t) / ALIGNMENT + 1) * ALIGNMENT);
-}
+static int16_t *allocate_lanes(size_t lanes) { return allocate_aligned(lanes * sizeof(int16_t)); }
 
 static bool allocate(struct fixed *self) {
     const struct plan *plan = &self->code->plan;
@@ -226,9 +227,9 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
     self->quantiser =
         (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127, 0};
     choose_variants(self, settings);
-    if (!schedule_build(&self->schedule, code, settings,
-                        is_long ? MAX_LANES : min_int(self->variants[0]->width, MAX_LANES)) ||
-        !allocate(self)) {
+    if (!schedule_build(&self->schedule, code, settings) || !allocate(self) ||
+        (settings->list_size == 1 &&
+         !program_build(&self->program, &self->schedule, self->variants[0]->width))) {
         destroy(&self->engine);
         return NULL;
     }

@@ -222,7 +222,7 @@ static void walk_tree(struct builder *builder) {
 }
 
 bool schedule_build(struct schedule *schedule, const mkp_code *code,
-                    const struct engine_settings *settings, int lanes) {
+                    const struct engine_settings *settings) {
     *schedule = (struct schedule){.transform = &code->plan.transform,
                                   .constraints = &code->constraints,
                                   .approximate_t5 = settings->approximate_t5};
@@ -233,9 +233,6 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                               .in_bytes = settings->in_bytes,
                               .long_list = settings->list_size > LONGEST_SHORT_LIST,
                               .beyond_sc = list || settings->beyond_sc};
-    const struct transform *transform = schedule->transform;
-    schedule->block_length =
-        transform_tail(transform, transform_stage_within(transform, lanes)).length;
     lay_out_input(&builder);
     lay_out_rows(&builder);
     walk_tree(&builder);

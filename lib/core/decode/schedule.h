@@ -69,11 +69,7 @@ struct op {
     int target;    // a step's child's LLRs, or a leaf's record in the trace
     int table;     // leaves: where their entries in `tables` start
     int note;      // leaves with constraints in or after them: where their note is; otherwise 0
-
-    // For single_sc.c: the node's first block, its place in that, and `size` in whole blocks.
-    int block;
-    int shift;
-    int blocks;
+    int start;     // the node's first position
 };
 
 // What a leaf with information bits leaves in the trace: its share of each message word that it
@@ -104,8 +100,6 @@ struct schedule {
     uint64_t inverse[MAX_STAGES + 1][MAX_LEAF / 4 * 16];
     uint64_t codewords[MAX_STAGES + 1][MAX_LEAF];
 
-    int block_length; // of the last kernels that fit one vector
-
     // Until a list forks, its paths have the same LLRs. So the first node of each depth below
     // `shared_depth` stays in the frame's input buffer, one value a position, from input_start on.
     int shared_depth;
@@ -124,7 +118,18 @@ struct schedule {
     int parity_work; // roughly the row operations that keep the far rows
 };
 
+// A leaf's inputs from its codeword, by its depth's table in `inverse`.
+ALWAYS_INLINE uint64_t leaf_inputs(const uint64_t *inverse, int size, uint64_t codeword) {
+    uint64_t inputs = 0;
+    do {
+        inputs ^= inverse[codeword & 15] ^ inverse[16 + (codeword >> 4 & 15)];
+        codeword >>= 8;
+        inverse += 32;
+    } while ((size -= 8) > 0);
+    return inputs;
+}
+
 // False when out of memory; schedule_free is then still to be called.
 bool schedule_build(struct schedule *schedule, const mkp_code *code,
-                    const struct engine_settings *settings, int lanes);
+                    const struct engine_settings *settings);
 void schedule_free(struct schedule *schedule);

@@ -35,3 +35,9 @@ double memory_available(void) {
     return fmin(1024 * read_number("/proc/meminfo", "MemAvailable:", INFINITY),
                 fmin(own, container));
 }
+
+void *allocate_aligned(size_t bytes) {
+    const size_t rounded = (bytes / ALIGNMENT + 1) * ALIGNMENT;
+    void *memory = aligned_alloc(ALIGNMENT, rounded);
+    return memory ? memset(memory, 0, rounded) : NULL;
+}

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The engine for SC in 8 bits, compiled once for each instruction set.
 #include "decode/bytes/ends.h"
+#include "decode/single/program.h"
+#include "support/memory.h"
 
 #include <stdlib.h>
 
@@ -8,13 +10,12 @@ engine_create JOIN(byte_engine, ISA_NAME);
 quantise JOIN(quantise, ISA_NAME);
 single_sc JOIN(single_sc_in_bytes, ISA_NAME);
 
-enum { ALIGNMENT = 64 };
-
 struct byte_engine {
     struct engine engine;
     const mkp_code *code;
     struct schedule schedule;
     struct batch batch;
+    struct program program; // for one frame
     struct quantiser quantiser;
     size_t stride;       // of `frames`
     int8_t *frames;      // [BYTES][stride], in the order of x
@@ -57,9 +58,7 @@ static void decode_alone(struct byte_engine *self, const struct job *job, int fr
     load_frame(self, job, frame, self->frames);
     for (int i = 0; i < self->schedule.transform->length; i += LANES)
         vec_store(self->wide + i, vec_load_int8(self->frames + i));
-    const struct pass pass = {
-        .schedule = &self->schedule, .workspace = self->batch.rows, .input = {self->wide}};
-    JOIN(single_sc_in_bytes, ISA_NAME)(&pass, self->message);
+    JOIN(single_sc_in_bytes, ISA_NAME)(&self->program, self->wide, self->message);
     unpack_bits(self->message, k, job->bits + (size_t)frame * k);
     job->crc_ok[frame] = crc_holds(&self->code->crc, self->message, k);
 }
@@ -88,17 +87,16 @@ static void decode_batch(struct byte_engine *self, const struct job *job, const 
 
 static void decode(struct engine *engine, const struct job *job, const int *frames, int count) {
     struct byte_engine *self = (struct byte_engine *)engine;
-    for (; count > 2; frames += BYTES, count -= BYTES) {
-        decode_batch(self, job, frames, min_int(count, BYTES));
-        if (count <= BYTES)
-            return;
-    }
-    for (int i = 0; i < count; ++i)
-        decode_alone(self, job, frames[i]);
+    int done = 0;
+    for (; count - done > 2; done += BYTES)
+        decode_batch(self, job, frames + done, min_int(count - done, BYTES));
+    for (; done < count; ++done)
+        decode_alone(self, job, frames[done]);
 }
 
 static void destroy(struct engine *engine) {
     struct byte_engine *self = (struct byte_engine *)engine;
+    program_free(&self->program);
     schedule_free(&self->schedule);
     free(self->batch.rows);
     free(self->frames);
@@ -108,10 +106,6 @@ static void destroy(struct engine *engine) {
     free(self->message);
     free(self->sets);
     free(self);
-}
-
-static void *allocate_aligned(size_t bytes) {
-    return aligned_alloc(ALIGNMENT, (bytes / ALIGNMENT + 1) * ALIGNMENT);
 }
 
 static bool allocate(struct byte_engine *self) {
@@ -155,7 +149,8 @@ struct engine *JOIN(byte_engine, ISA_NAME)(const mkp_code *code,
     self->batch.inverse = transform_inverse(&code->plan.transform);
     self->quantiser = (struct quantiser){
         .length = code->plan.settings.n, .level = input_level(&code->plan.settings), .octave = 127};
-    if (!schedule_build(&self->schedule, code, settings, LANES) || !allocate(self)) {
+    if (!schedule_build(&self->schedule, code, settings) || !allocate(self) ||
+        !program_build(&self->program, &self->schedule, LANES)) {
         destroy(&self->engine);
         return NULL;
     }

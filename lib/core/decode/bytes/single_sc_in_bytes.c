@@ -2,4 +2,4 @@
 // One frame has no use for more lanes, so it takes the 16-bit decoder, held to the range of a byte.
 #define BYTE_RANGE
 #define SINGLE_SC single_sc_in_bytes
-#include "decode/vector/single_sc.c" // NOLINT(bugprone-suspicious-include)
+#include "decode/single/single_sc.c" // NOLINT(bugprone-suspicious-include)

@@ -86,7 +86,7 @@ static hard dynamic_bit(const struct batch *batch, const struct op *op, int late
     const struct constraints *constraints = schedule->constraints;
     const int number = (int)schedule->tables[op->note + NOTE_CONSTRAINT] + later;
     const uint64_t *sources = constraint_row(constraints, number);
-    *input = constraints->each[number].position - op->block * schedule->block_length - op->shift;
+    *input = constraints->each[number].position - op->start;
     hard sum = 0;
     for (int word = 0; word < (int)constraints->words; ++word)
         for (uint64_t rest = sources[word]; rest; rest &= rest - 1)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/long_list/state.h"
 
-#include <stdlib.h>
+#include "support/memory.h"
 
-enum { ALIGNMENT = 64 };
+#include <stdlib.h>
 
 // Hands out rows, or only counts them while there is no memory yet.
 static int16_t *take(const struct long_list *self, size_t *used, size_t lanes) {
@@ -34,7 +34,7 @@ static size_t lay_out(struct long_list *self) {
         for (int child = 0; child < children; ++child)
             take_buffers(self, &used, word_count(length / children), &level->codewords[child]);
     }
-    size_t rows = 1 + LEAF_WORDS; // for a frozen leaf after the last information bit
+    size_t rows = 0;
     for (const struct op *op = schedule->ops; op < schedule->ops + schedule->op_count; ++op)
         rows += op->words ? 1 + word_count(op->size) : 0;
     self->trace = take(self, &used, rows * self->stride);
@@ -61,14 +61,12 @@ struct long_list *long_list_create(const struct schedule *schedule, int size) {
     self->size = size;
     // An odd number of cache lines keeps the rows out of each other's cache sets.
     self->stride = (ptrdiff_t)MAX_LANES * ((ceil_div(size, MAX_LANES) + 1) | 1);
-    const size_t bytes = lay_out(self) * sizeof(int16_t);
-    self->memory = aligned_alloc(ALIGNMENT, bytes);
+    self->memory = allocate_aligned(lay_out(self) * sizeof *self->memory);
     self->trails = calloc(schedule->record_count + 1, sizeof *self->trails);
     if (!self->memory || !self->trails) {
         long_list_destroy(self);
         return NULL;
     }
-    memset(self->memory, 0, bytes);
     lay_out(self);
     for (int lane = 0; lane < self->stride; ++lane)
         scratch_row(self, SAME_ORDER)[lane] = (int16_t)lane;
@@ -93,12 +91,7 @@ static uint64_t inputs_of(const struct long_list *self, const struct trail *trai
     for (int word = 0; word < word_count(op->size); ++word)
         codeword |= (uint64_t)(uint16_t)trail->codeword[word * self->stride + path]
                     << (64 - WORD_BITS * (word + 1));
-    codeword = reverse_word(codeword);
-    const uint64_t *inverse = self->schedule->inverse[op->depth];
-    uint64_t inputs = 0;
-    for (int done = 0; done < op->size; done += 8, codeword >>= 8, inverse += 32)
-        inputs ^= inverse[codeword & 15] ^ inverse[16 + (codeword >> 4 & 15)];
-    return inputs;
+    return leaf_inputs(self->schedule->inverse[op->depth], op->size, reverse_word(codeword));
 }
 
 static bool trace_back(const struct long_list *self, const mkp_code *code, int path,

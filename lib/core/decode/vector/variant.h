@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// walk.c is compiled once for each instruction set, list size and row width, and quantise.c and
-// single_sc.c once for each instruction set. This is what they export.
+// walk.c is compiled once for each instruction set, list size and row width, and quantise.c
+// once for each instruction set. This is what they export.
 #pragma once
 
 #include "decode/engine.h"
@@ -30,10 +30,6 @@ struct variant {
     void (*walk)(const struct pass *pass);
     wide_step *wide_step;
 };
-
-// SC on the one frame pass->input[0], with its positions across the vector. Writes the packed
-// message, the same that `walk` finds. The workspace must have rows of a whole vector.
-typedef void single_sc(const struct pass *pass, uint8_t *message);
 
 // Brings a frame to a known level, whatever its scale, and negates it.
 struct quantiser {
