@@ -33,6 +33,8 @@ static inline void add_op(struct builder *builder, struct node node, struct op o
     op.llr = op.action == STEP_SHARED ? schedule->input_start[node.depth] : node.llr;
     op.bits = node.bits;
     op.start = node.start;
+    op.run = min_int(op.size, schedule->word_length);
+    op.rows = ceil_div(op.size, schedule->word_length);
     if (schedule->ops)
         schedule->ops[schedule->op_count] = op;
     ++schedule->op_count;
@@ -46,6 +48,11 @@ static inline void add_number(struct schedule *schedule, uint32_t number) {
 
 static inline void add_entry(struct schedule *schedule, uint16_t value) {
     add_number(schedule, value * 0x10001U);
+}
+
+// A row of a packed codeword, from the low bits of `bits`.
+static inline void add_word(struct schedule *schedule, uint64_t bits) {
+    add_entry(schedule, mirror_bits((uint32_t)(bits & low_mask(schedule->word_length)), WORD_BITS));
 }
 
 // A leaf's information bits, as a set.

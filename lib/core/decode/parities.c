@@ -72,11 +72,9 @@ static int input_of(const struct builder *builder, struct node node, int constra
 
 static void tabulate_coset(struct builder *builder, struct node node, struct range own) {
     const uint64_t *codewords = builder->schedule->codewords[node.depth];
-    for (int first = 0; first < node.length; first += WORD_BITS)
+    for (int first = 0; first < node.length; first += builder->schedule->word_length)
         for (int i = own.first; i < own.end; ++i)
-            add_entry(
-                builder->schedule,
-                mirror_bits((uint32_t)(codewords[input_of(builder, node, i)] >> first), WORD_BITS));
+            add_word(builder->schedule, codewords[input_of(builder, node, i)] >> first);
 }
 
 int add_note(struct builder *builder, struct node node, enum action action) {
@@ -119,7 +117,8 @@ static bool tabulate_far_row(struct builder *builder, struct node node, int row)
     if (bits.end == 0 && !(started && builder->list))
         return false;
     add_number(builder->schedule, row);
-    add_number(builder->schedule, bits.first);
+    bits.first -= bits.first % builder->schedule->word_length;
+    add_number(builder->schedule, bits.first / builder->schedule->word_length);
     add_number(builder->schedule, bits.end - bits.first);
     for (int i = bits.first; i < bits.end; ++i)
         add_entry(builder->schedule, shares[i]);
@@ -127,7 +126,8 @@ static bool tabulate_far_row(struct builder *builder, struct node node, int row)
 }
 
 void add_far_rows(struct builder *builder, struct node node) {
-    struct op op = {.action = FAR_ROWS, .table = builder->schedule->table_count};
+    struct op op = {
+        .action = FAR_ROWS, .size = node.length, .table = builder->schedule->table_count};
     for (int row = near_row(builder, node) + NEAR_ROWS;
          row * WORD_BITS < builder->code->constraints.count; ++row)
         op.target += tabulate_far_row(builder, node, row);

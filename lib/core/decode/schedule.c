@@ -36,9 +36,9 @@ static bool classify(const struct builder *builder, struct node node, enum actio
     const bool dynamic = has_dynamic_bits(builder, node);
     if (info == 0 && (!builder->list || builder->decided == 0)) {
         *action = dynamic ? LEAF_COSET : LEAF_KNOWN;
-        return !dynamic || node.length <= MAX_LEAF;
+        return !dynamic || node.length <= LEAF_WORDS * builder->schedule->word_length;
     }
-    if (node.length > MAX_LEAF || is_entangled(builder, node))
+    if (node.length > LEAF_WORDS * builder->schedule->word_length || is_entangled(builder, node))
         return false;
     const bool t5 = has_t5(builder->schedule->transform, node.depth);
     const bool is_t5_leaf = t5 && node.length == 5 && !builder->long_list && !builder->in_bytes;
@@ -65,9 +65,11 @@ static bool classify(const struct builder *builder, struct node node, enum actio
 static void tabulate_repetition(struct builder *builder, struct node node) {
     const int row = __builtin_ctzll(info_bits(builder, node));
     add_entry(builder->schedule, 1U << builder->decided % WORD_BITS);
+    const uint64_t codeword = builder->schedule->codewords[node.depth][row];
     for (int i = 0; i < node.length; ++i)
-        add_entry(builder->schedule,
-                  builder->schedule->codewords[node.depth][row] >> i & 1 ? 0xFFFF : 0);
+        add_entry(builder->schedule, codeword >> i & 1 ? 0xFFFF : 0);
+    for (int first = 0; first < node.length; first += builder->schedule->word_length)
+        add_word(builder->schedule, codeword >> first);
 }
 
 static void tabulate_inverse(struct builder *builder, struct node node, int words) {
@@ -129,7 +131,7 @@ static struct node child_of(const struct builder *builder, struct node node, int
         .depth = node.depth + 1, .start = node.start + input * length, .length = length};
     child.llr = input == size - 1 ? node.llr : node.spare;
     child.spare = child.llr + (is_shared(builder, child) ? 0 : whole_rows(length));
-    child.bits = node.bits + (is_last(builder, child) ? 0 : input * length);
+    child.bits = node.bits + input * ceil_div(length, builder->schedule->word_length);
     return child;
 }
 
@@ -202,7 +204,8 @@ static void lay_out_rows(struct builder *builder) {
             tabulate_sums(builder->inverse[depth], tail.length, 4, schedule->inverse[depth]);
         }
     }
-    schedule->bits = reserve(schedule, schedule->transform->length);
+    schedule->bits =
+        reserve(schedule, schedule->transform->length / schedule->word_length + WORD_BITS);
     schedule->message_words = 64 / WORD_BITS * ceil_div(plan_info_count(&builder->code->plan), 64);
     schedule->message = reserve(schedule, schedule->message_words);
     schedule->metrics = reserve(schedule, 1);
@@ -233,6 +236,11 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                               .in_bytes = settings->in_bytes,
                               .long_list = settings->list_size > LONGEST_SHORT_LIST,
                               .beyond_sc = list || settings->beyond_sc};
+    const struct transform *transform = schedule->transform;
+    schedule->word_length =
+        builder.long_list
+            ? WORD_BITS
+            : transform_tail(transform, transform_stage_within(transform, WORD_BITS)).length;
     lay_out_input(&builder);
     lay_out_rows(&builder);
     walk_tree(&builder);

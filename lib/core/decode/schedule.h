@@ -2,12 +2,14 @@
 // The decoding tree, pruned at special nodes and flattened into a list of operations.
 //
 // The vector decoder works on rows: the values of one position for every path of every frame.
+// Codewords are packed, `word_length` positions to a row, top bit first.
 // Offsets here count rows of its one workspace, so a schedule serves any row width.
 #pragma once
 
 #include "decode/engine.h"
 
 enum { LEAF_BITS = 6, MAX_LEAF = 1 << LEAF_BITS, WORD_BITS = 16, MAX_LANES = 32 };
+enum { LEAF_WORDS = MAX_LEAF / WORD_BITS };
 
 // Longer lists are for long_list/, which has no T5 leaves and no shared nodes.
 enum { LONGEST_SHORT_LIST = 32 };
@@ -64,6 +66,8 @@ struct op {
     uint8_t input; // of a step or a repetition; for a T5 leaf, the set of information bits
     uint8_t words; // leaves: how many message words they write to
     int size;      // a step's child's length, or a leaf's own
+    int run;       // how much of that a row of its codeword holds
+    int rows;      // and how many rows that takes
     int llr;       // the node's LLRs
     int bits;      // the node's codeword
     int target;    // a step's child's LLRs, or a leaf's record in the trace
@@ -89,9 +93,10 @@ struct schedule {
     struct record *records;
     int record_count;
 
-    // 16-bit values, each doubled to 32 bits. For a repetition, its message bit and then its
-    // codeword. For other leaves, [word][position]: what that code bit adds to the message word.
-    // For each far row: its number, a first code bit and a count, undoubled; then what those add.
+    // 16-bit values, each doubled to 32 bits. For a repetition, its message bit, its codeword as
+    // masks, and the same packed. For other leaves, [word][position]: what that code bit adds to
+    // the message word. For each far row: its number, a first word and a count of code bits,
+    // undoubled; then what those add.
     uint32_t *tables;
     int table_count;
 
@@ -99,6 +104,9 @@ struct schedule {
     // leaf's inputs; and [depth][input], the transform's rows.
     uint64_t inverse[MAX_STAGES + 1][MAX_LEAF / 4 * 16];
     uint64_t codewords[MAX_STAGES + 1][MAX_LEAF];
+
+    // That of the last kernels that fit a word, so that no node straddles two.
+    int word_length;
 
     // Until a list forks, its paths have the same LLRs. So the first node of each depth below
     // `shared_depth` stays in the frame's input buffer, one value a position, from input_start on.

@@ -39,7 +39,7 @@ ALWAYS_INLINE int16_t *row_at(const struct batch *batch, ptrdiff_t row) {
 }
 
 ALWAYS_INLINE hard *bits_at(const struct batch *batch, const struct op *op) {
-    return batch->bits + (op->bits - batch->schedule->bits);
+    return batch->bits + op->start;
 }
 
 // Multiplies `size` columns of `stride` bits each by the kernel, in place.

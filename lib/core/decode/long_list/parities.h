@@ -3,6 +3,7 @@
 #pragma once
 
 #include "decode/long_list/pieces.h"
+#include "decode/vector/words.h"
 
 ALWAYS_INLINE const uint32_t *note_of(const struct long_list *self, const struct op *op) {
     return self->schedule->tables + op->note;
@@ -26,11 +27,11 @@ ALWAYS_INLINE row coset_word(const struct long_list *self, const struct op *op, 
     return sum;
 }
 
-// Reorders `rows` rows of parities, unless `order` is NULL, and adds to them the codeword's bits
-// from `first` up to `end`, each with its shares. The pieces must be those of the order.
+// Reorders `rows` rows of parities, unless `order` is NULL, and adds to them `count` code
+// bits, each with its shares. The pieces must be those of the order.
 ALWAYS_INLINE void update_parities(const struct long_list *self, unsigned first_row, int rows,
-                                   const int16_t *order, const int16_t *codeword, int first,
-                                   int end, const uint32_t *shares) {
+                                   const int16_t *order, const int16_t *codeword, int count,
+                                   const uint32_t *shares) {
     const ptrdiff_t stride = self->stride;
     int16_t *home = self->parities + first_row * stride;
     int16_t *from = order ? scratch_row(self, REPAIRS) : home;
@@ -40,17 +41,7 @@ ALWAYS_INLINE void update_parities(const struct long_list *self, unsigned first_
         row sums[NEAR_ROWS];
         for (int i = 0; i < rows; ++i)
             sums[i] = row_load(from + i * stride + lane);
-        const uint32_t *share = shares;
-        for (int bit = first; bit < end;) {
-            row word = row_shift_left(row_load(codeword + bit / WORD_BITS * stride + lane),
-                                      bit % WORD_BITS);
-            for (const int stop = min_int(end, (bit | (WORD_BITS - 1)) + 1); bit < stop; ++bit) {
-                for (int i = 0; i < rows; ++i)
-                    sums[i] =
-                        hard_xor(sums[i], row_and(row_negative(word), row_splat_pair(*share++)));
-                word = row_add(word, word);
-            }
-        }
+        add_shares(codeword + lane, stride, WORD_BITS, count, shares, rows, sums);
         for (int i = 0; i < rows; ++i)
             row_store(home + i * stride + lane, sums[i]);
     }
@@ -59,7 +50,7 @@ ALWAYS_INLINE void update_parities(const struct long_list *self, unsigned first_
 static void update_near_rows(const struct long_list *self, const struct op *op,
                              const int16_t *order, const int16_t *bits, int count) {
     const uint32_t *note = note_of(self, op);
-    update_parities(self, note[NOTE_ROW], NEAR_ROWS, order, bits, 0, count,
+    update_parities(self, note[NOTE_ROW], NEAR_ROWS, order, bits, count,
                     self->schedule->tables + note[NOTE_SHARES]);
 }
 
@@ -68,6 +59,6 @@ static void update_far_rows(const struct long_list *self, const struct op *op) {
     const struct trail *trail = &self->trails[self->trail_count - 1];
     const uint32_t *table = self->schedule->tables + op->table;
     for (int left = op->target; left > 0; --left, table += 3 + table[2])
-        update_parities(self, table[0], 1, trail->order, trail->codeword, (int)table[1],
-                        (int)(table[1] + table[2]), table + 3);
+        update_parities(self, table[0], 1, trail->order, trail->codeword + table[1] * self->stride,
+                        (int)table[2], table + 3);
 }

@@ -10,7 +10,6 @@
 #include "decode/schedule.h"
 
 enum {
-    LEAF_WORDS = MAX_LEAF / WORD_BITS,
     PATH_MASK = 0x7FFF, // an order's top bit may mark a path that took the costlier branch
     NO_PATH = INT16_MAX // the metric of a lane past the last path
 };

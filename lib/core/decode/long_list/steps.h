@@ -3,6 +3,7 @@
 #pragma once
 
 #include "decode/long_list/pieces.h"
+#include "decode/vector/words.h"
 
 #include "code/equations.h"
 
@@ -70,10 +71,8 @@ ALWAYS_INLINE void later_step(struct long_list *self, const struct level *level,
                 hard u[MAX_KERNEL];
                 for (int column = 0; column < kernel->size; ++column)
                     llr[column] = pick(from + (ptrdiff_t)column * size * from_stride, control);
-                for (int child = 0; child < input; ++child) {
-                    u[child] = row_negative(words[child]);
-                    words[child] = row_add(words[child], words[child]);
-                }
+                for (int child = 0; child < input; ++child)
+                    u[child] = take_bit(&words[child]);
                 row_store(to, kernel_llr(kernel, input, llr, u, approximate));
                 from += from_stride;
                 to += stride;

@@ -2,8 +2,8 @@
 // From the frames' input buffers, one value a position, to rows.
 #pragma once
 
-#include "decode/vector/arithmetic.h"
 #include "decode/vector/variant.h"
+#include "decode/vector/words.h"
 
 // The input that feeds lane i of chunk c is of[i][c].
 struct sources {
@@ -72,15 +72,17 @@ static void shared_step(const struct pass *pass, const struct sources *sources,
     const struct op own = *op;
     const int16_t *bits = AT(pass->workspace, own.bits);
     int16_t *to = AT(pass->workspace, own.target);
-    for (int position = 0; position < own.size; position += CHUNK) {
-        soft first[CHUNK];
-        soft second[CHUNK];
-        spread(sources, own.llr + position, first);
-        spread(sources, own.llr + own.size + position, second);
-        UNROLL
-        for (int i = 0; i < CHUNK; ++i) {
-            const hard u = row_load(AT(bits, position + i));
-            row_store(AT(to, position + i), soft_add(soft_flip(first[i], u), second[i]));
+    for (int start = 0; start < own.size; start += own.run, bits += WIDTH) {
+        row word = row_load(bits);
+        for (int position = start; position < start + own.run; position += CHUNK) {
+            soft first[CHUNK];
+            soft second[CHUNK];
+            spread(sources, own.llr + position, first);
+            spread(sources, own.llr + own.size + position, second);
+            UNROLL
+            for (int i = 0; i < CHUNK; ++i)
+                row_store(AT(to, position + i),
+                          soft_add(soft_flip(first[i], take_bit(&word)), second[i]));
         }
     }
 }

@@ -16,33 +16,28 @@ ALWAYS_INLINE row record_order(struct leaf leaf, row order) {
 }
 
 ALWAYS_INLINE row decode_known(struct leaf leaf) {
-    for (int i = 0; i < leaf.size; ++i)
+    row_store(leaf.bits, hard_zero());
+    for (int i = 1; i < leaf.rows; ++i)
         row_store(AT(leaf.bits, i), hard_zero());
     return same_order();
 }
 
 ALWAYS_INLINE row decode_frozen(struct leaf leaf, struct paths *paths) {
     row cost = soft_zero();
-    for (int i = 0; i < leaf.size; ++i) {
+    for (int i = 0; i < leaf.size; ++i)
         cost = soft_sub(cost, row_min(row_load(AT(leaf.llr, i)), soft_zero()));
-        row_store(AT(leaf.bits, i), hard_zero());
-    }
     paths_charge(paths, cost);
-    return same_order();
+    return decode_known(leaf);
 }
 
 ALWAYS_INLINE row decode_coset(struct leaf leaf, struct paths *paths) {
     row cost = soft_zero();
-    for (int first = 0; first < leaf.size; first += WORD_BITS) {
-        row word = coset_word(leaf, first);
-        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
-            const hard bit = row_negative(word);
-            row_store(AT(leaf.bits, i), bit);
-            if (PATHS > 1)
-                cost =
-                    soft_sub(cost, row_min(soft_flip(row_load(AT(leaf.llr, i)), bit), soft_zero()));
-            word = row_add(word, word);
-        }
+    for (int number = 0, i = 0; number < leaf.rows; ++number) {
+        row word = coset_word(leaf, number);
+        row_store(AT(leaf.bits, number), word);
+        for (const int end = i + leaf.run; PATHS > 1 && i < end; ++i)
+            cost = soft_sub(
+                cost, row_min(soft_flip(row_load(AT(leaf.llr, i)), take_bit(&word)), soft_zero()));
     }
     if (PATHS > 1)
         paths_charge(paths, cost);
@@ -73,9 +68,9 @@ ALWAYS_INLINE hard decide_repeated_bit(struct leaf leaf, struct paths *paths, st
     }
     row_store(leaf.record, row_and(bit, row_splat_pair(leaf.table[0])));
     if (leaf.note) {
-        struct near_rows near = near_rows_load(leaf, fork.order);
-        near_rows_add(&near, bit);
-        near_rows_store(&near);
+        _Alignas(64) int16_t word[WIDTH];
+        row_store(word, bit);
+        update_near_rows(leaf, fork.order, word, 1);
     }
     *order = record_order(leaf, fork.order);
     return bit;
@@ -88,8 +83,8 @@ ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
         add_costs(&costs, row_load(AT(leaf.llr, i)), codeword[i]);
     row order;
     const hard bit = decide_repeated_bit(leaf, paths, costs, &order);
-    for (int i = 0; i < leaf.size; ++i)
-        row_store(AT(leaf.bits, i), row_and(bit, row_splat_pair(codeword[i])));
+    for (int i = 0; i < leaf.rows; ++i)
+        row_store(AT(leaf.bits, i), row_and(bit, row_splat_pair(codeword[leaf.size + i])));
     return order;
 }
 
@@ -97,39 +92,34 @@ ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
 ALWAYS_INLINE row decode_coset_repetition(struct leaf leaf, struct paths *paths) {
     const uint32_t *codeword = leaf.table + 1;
     struct costs costs = {soft_zero(), soft_zero()};
-    for (int first = 0; first < leaf.size; first += WORD_BITS) {
-        row word = coset_word(leaf, first);
-        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
-            row_store(AT(leaf.bits, i), row_negative(word));
-            add_costs(&costs, soft_flip(row_load(AT(leaf.llr, i)), row_negative(word)),
-                      codeword[i]);
-            word = row_add(word, word);
-        }
+    for (int number = 0, i = 0; number < leaf.rows; ++number) {
+        row word = coset_word(leaf, number);
+        row_store(AT(leaf.bits, number), word);
+        for (const int end = i + leaf.run; i < end; ++i)
+            add_costs(&costs, soft_flip(row_load(AT(leaf.llr, i)), take_bit(&word)), codeword[i]);
     }
     row order;
     const hard bit = decide_repeated_bit(leaf, paths, costs, &order);
-    for (int i = 0; i < leaf.size; ++i)
-        row_store(AT(leaf.bits, i), hard_xor(row_reorder(row_load(AT(leaf.bits, i)), order),
-                                             row_and(bit, row_splat_pair(codeword[i]))));
+    for (int i = 0; i < leaf.rows; ++i)
+        row_store(AT(leaf.bits, i),
+                  hard_xor(row_reorder(row_load(AT(leaf.bits, i)), order),
+                           row_and(bit, row_splat_pair(codeword[leaf.size + i]))));
     return order;
 }
 
-// Which positions each path has flipped, 16 to a row, top bit first. Sets rather than lists, since
-// a loop over however many flips there were would be mispredicted.
-struct flips {
-    row set[MAX_LEAF / WORD_BITS];
-};
-
-ALWAYS_INLINE void add_flip(struct flips *flips, int size, row order, row doubt, hard flipped) {
+// Reorders the leaf's codeword, and flips the doubt's bit on the paths that are `flipped`.
+ALWAYS_INLINE void flip_bit_of(struct leaf leaf, row *first_word, row order, row doubt,
+                               hard flipped) {
     const row bit = row_and(row_nth_bit(row_and(doubt, row_splat(WORD_BITS - 1))), flipped);
-    if (size <= WORD_BITS) {
-        flips->set[0] = row_or(row_reorder(flips->set[0], order), bit);
+    if (leaf.rows == 1) {
+        *first_word = hard_xor(row_reorder(*first_word, order), bit);
         return;
     }
-    const row first = row_and(doubt, row_splat(MAX_LEAF - WORD_BITS));
-    for (int i = 0; i < MAX_LEAF / WORD_BITS; ++i)
-        flips->set[i] = row_or(row_reorder(flips->set[i], order),
-                               row_and(bit, row_equal(first, row_splat(i * WORD_BITS))));
+    const row place = row_and(doubt, row_splat(MAX_LEAF - WORD_BITS));
+    for (int i = 0; i < leaf.rows; ++i)
+        row_store(AT(leaf.bits, i),
+                  hard_xor(row_reorder(row_load(AT(leaf.bits, i)), order),
+                           row_and(bit, row_equal(place, row_splat(i * WORD_BITS)))));
 }
 
 // The least doubt above `previous`; those up to it wrap around to the top.
@@ -141,24 +131,13 @@ ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
     return row_add(least, floor);
 }
 
-ALWAYS_INLINE void write_codeword(struct leaf leaf, row order, const struct flips *flips) {
-    for (int first = 0; first < leaf.size; first += WORD_BITS) {
-        row flipped = flips->set[first / WORD_BITS];
-        for (int i = first; i < min_int(first + WORD_BITS, leaf.size); ++i) {
-            const soft llr = row_reorder(row_load(AT(leaf.llr, i)), order);
-            row_store(AT(leaf.bits, i), row_negative(row_xor(llr, flipped)));
-            flipped = row_add(flipped, flipped);
-        }
-    }
-}
-
 // The inverse transform of the leaf's codeword, straight into place in the message words.
-ALWAYS_INLINE void record_message(struct leaf leaf) {
+ALWAYS_INLINE void record_message(struct leaf leaf, row order) {
+    if (leaf.note)
+        update_near_rows(leaf, order, leaf.bits, leaf.size);
     for (int word = 0; word < leaf.words; ++word, leaf.table += leaf.size) {
         row share = hard_zero();
-        for (int i = 0; i < leaf.size; ++i)
-            share =
-                hard_xor(share, row_and(row_load(AT(leaf.bits, i)), row_splat_pair(leaf.table[i])));
+        add_shares(leaf.bits, WIDTH, leaf.run, leaf.size, leaf.table, 1, &share);
         row_store(AT(leaf.record, word), share);
     }
 }
@@ -167,7 +146,7 @@ ALWAYS_INLINE void record_message(struct leaf leaf) {
 ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info,
                             bool approximate) {
     const struct kernel *kernel = &builtin_kernels[KERNEL_T5];
-    leaf.size = 5;
+    leaf.size = leaf.run = 5;
     soft llr[5];
     hard u[5];
     for (int column = 0; column < 5; ++column)
@@ -198,11 +177,12 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
         u[input] = hard_xor(u[input], fork.flipped);
         order = row_reorder(order, fork.order);
     }
-    for (int column = 0; column < 5; ++column)
-        row_store(AT(leaf.bits, column), kernel_sum(kernel, u, 5, column));
-    if (leaf.note)
-        update_near_rows(leaf, order);
-    record_message(leaf);
+    row word = hard_zero();
+    for (int input = 0; input < 5; ++input)
+        word = hard_xor(word,
+                        row_and(u[input], row_splat(mirror_bits(kernel->rows[input], WORD_BITS))));
+    row_store(leaf.bits, word);
+    record_message(leaf, order);
     return info ? record_order(leaf, order) : order;
 }
 
@@ -214,15 +194,22 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
     row weakest = row_splat(-1);
     row runner_up = row_splat(-1);
     row signs = hard_zero();
-    row position = row_splat(0);
-    for (int i = 0; i < leaf.size; ++i, position = row_add(position, row_splat(1))) {
-        const soft llr = row_load(AT(leaf.llr, i));
-        const row doubt = doubt_of(llr, position);
-        if (PATHS > 1)
-            doubts[i] = doubt;
-        runner_up = row_min_unsigned(runner_up, row_max_unsigned(weakest, doubt));
-        weakest = row_min_unsigned(weakest, doubt);
-        signs = hard_xor(signs, llr);
+    row word = hard_zero();
+    for (int number = 0, i = 0; number < leaf.rows; ++number) {
+        row position = row_splat(number * WORD_BITS);
+        word = hard_zero();
+        for (const int end = i + leaf.run; i < end; ++i) {
+            const soft llr = row_load_once(AT(leaf.llr, i));
+            const row doubt = doubt_of(llr, position);
+            if (PATHS > 1)
+                doubts[i] = doubt;
+            runner_up = row_min_unsigned(runner_up, row_max_unsigned(weakest, doubt));
+            weakest = row_min_unsigned(weakest, doubt);
+            signs = hard_xor(signs, llr);
+            word = row_sub(row_add(word, word), row_negative(llr));
+            position = row_add(position, row_splat(1));
+        }
+        row_store(AT(leaf.bits, number), word = row_shift_left(word, WORD_BITS - leaf.run));
     }
     if (parity && leaf.note) // a dynamic first bit of 1 makes the weight odd
         signs = hard_xor(
@@ -232,9 +219,6 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         paths_charge(paths, row_and(toggled, magnitude_of(weakest)));
 
     row order = same_order();
-    struct flips flips;
-    for (int i = 0; i < MAX_LEAF / WORD_BITS; ++i)
-        flips.set[i] = hard_zero();
     int unforked = leaf.size - parity;
     row doubt = parity ? runner_up : weakest; // in the order of the LLRs
     while (PATHS > 1) {
@@ -248,16 +232,15 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         order = row_reorder(order, fork.order);
         weakest = row_reorder(weakest, fork.order);
         toggled = hard_xor(row_reorder(toggled, fork.order), fork.flipped);
-        add_flip(&flips, leaf.size, fork.order, row_reorder(own_doubt, fork.order), fork.flipped);
+        flip_bit_of(leaf, &word, fork.order, row_reorder(own_doubt, fork.order), fork.flipped);
         if (--unforked == 0)
             break;
         doubt = next_doubt(doubts, leaf.size, doubt);
     }
     if (parity)
-        add_flip(&flips, leaf.size, same_order(), weakest, toggled);
-    write_codeword(leaf, order, &flips);
-    if (leaf.note)
-        update_near_rows(leaf, order);
-    record_message(leaf);
+        flip_bit_of(leaf, &word, same_order(), weakest, toggled);
+    if (leaf.rows == 1)
+        row_store(leaf.bits, word);
+    record_message(leaf, order);
     return record_order(leaf, order);
 }
