@@ -5,7 +5,7 @@ project(gr-mkpolar VERSION 1.0.0 LANGUAGES C DESCRIPTION "Multi-kernel polar cod
 option(MKPOLAR_CORE_ONLY "Build only the C library, without GNU Radio" OFF)
 option(MKPOLAR_PORTABLE_ONLY "Leave out the vector instruction sets" OFF)
 option(MKPOLAR_TESTS "Build the tests" OFF)
-
+option(MKPOLAR_UNITY "Compile several C++ files at once, which reads their headers once" ON)
 option(MKPOLAR_FUZZ "Link the libFuzzer targets, for scripts/fuzz" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

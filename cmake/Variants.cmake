@@ -26,7 +26,7 @@ function(add_instance target name template flags)
     set(file ${CMAKE_CURRENT_BINARY_DIR}/instances/${name}.c)
     file(CONFIGURE OUTPUT ${file} CONTENT "${text}#include \"${template}\" // NOLINT\n")
     target_sources(${target} PRIVATE ${file})
-        # GCC cannot see that a kernel's size bounds the loops over its rows.
+    # GCC cannot see that a kernel's size bounds the loops over its rows.
     list(APPEND flags $<$<C_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
     set_source_files_properties(${file} PROPERTIES COMPILE_OPTIONS "${flags}")
 endfunction()
@@ -60,7 +60,12 @@ function(add_variants target)
             foreach(width ${widths})
                 set(name walk_${isa}_${paths}_${width})
                 string(APPEND variants " X(${name})")
-                add_instance(${target} ${name} decode/vector/walk.c "${flags}"
+                set(tuning "")
+                if(paths GREATER lanes) # or GCC spills half of each reordered row
+                    set(tuning $<$<C_COMPILER_ID:GNU>:-fschedule-insns>
+                               $<$<C_COMPILER_ID:GNU>:-fsched-pressure>)
+                endif()
+                add_instance(${target} ${name} decode/vector/walk.c "${flags};${tuning}"
                              ISA_NAME=${isa} PATHS=${paths} WIDTH=${width} VARIANT=${name})
             endforeach()
         endforeach()

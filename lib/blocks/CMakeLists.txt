@@ -4,6 +4,7 @@ add_library(gnuradio-mkpolar SHARED
 target_link_libraries(gnuradio-mkpolar
     PUBLIC mkpolar gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE mkpolar-modem)
+set_target_properties(gnuradio-mkpolar PROPERTIES UNITY_BUILD ${MKPOLAR_UNITY} UNITY_BUILD_BATCH_SIZE 4)
 export_only(gnuradio-mkpolar "extern \"C++\" { gr::mkpolar::*; }; _ZT[ISV]N2gr7mkpolar*")
 install_library(gnuradio-mkpolar)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

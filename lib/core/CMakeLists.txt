@@ -11,7 +11,7 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 add_library(mkpolar-objects OBJECT
     code/code.c code/constraints.c code/encoder.c code/kernel.c code/rate_matching.c
     decode/decoder.c decode/fixed.c decode/long_list/state.c decode/parities.c decode/schedule.c
-    decode/single/program.c
+    decode/inversion.c decode/single/program.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
     design/genie.c design/given_constraints.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c

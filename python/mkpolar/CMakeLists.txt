@@ -9,6 +9,7 @@ target_include_directories(mkpolar-python SYSTEM PRIVATE ${PYTHON_HEADERS} ${PYB
 target_include_directories(mkpolar-python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(mkpolar-python PRIVATE gnuradio-mkpolar mkpolar-modem)
 target_compile_options(mkpolar-python PRIVATE $<$<CONFIG:Release>:-O1>) # glue; it builds sooner
+set_target_properties(mkpolar-python PROPERTIES UNITY_BUILD ${MKPOLAR_UNITY} UNITY_BUILD_BATCH_SIZE 3)
 export_only(mkpolar-python "PyInit_*")
 # The install step swaps this path for a relative one, and the padding leaves it room.
 string(REPEAT / 200 padding)

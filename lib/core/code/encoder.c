@@ -93,8 +93,7 @@ void mkp_encoder_destroy(mkp_encoder *encoder) {
     free(encoder);
 }
 
-static void transform_message(const mkp_encoder *encoder) {
-    const int bytes = ceil_div(encoder->block_length, 8);
+ALWAYS_INLINE void transform_message(const mkp_encoder *encoder, int bytes) {
     const struct run *run = encoder->runs;
     const struct constraints *constraints = &encoder->code->constraints;
     int dynamic = 0;
@@ -116,30 +115,53 @@ static void transform_message(const mkp_encoder *encoder) {
     transform_apply(&encoder->outer, encoder->blocks);
 }
 
-static void send_blocks(const mkp_encoder *encoder, uint8_t *codeword) {
-    const int length = encoder->block_length;
-    uint8_t *x = encoder->x;
-    for (int block = 0; block < encoder->outer.length; ++block, x += length) {
-        uint64_t word = encoder->blocks[block];
-        for (int bit = 0; bit < length; bit += 8, word >>= 8)
-            store_word(x + bit, spread_bits[word & 0xFF]);
+// Writes up to 7 bytes past the last block.
+ALWAYS_INLINE void spread_blocks(const uint64_t *blocks, int count, int length, int bytes,
+                                 uint8_t *x) {
+    for (int block = 0; block < count; ++block, x += length) {
+        const uint64_t word = blocks[block];
+#pragma GCC unroll 8
+        for (ptrdiff_t byte = 0; byte < bytes; ++byte)
+            store_word(x + 8 * byte, spread_bits[word >> 8 * byte & 0xFF]);
     }
-    const int n = encoder->code->plan.settings.n;
-    const int *sent = encoder->code->sent;
-    x = encoder->x;
-    if (encoder->code->contiguous)
-        memcpy(codeword, x + sent[0], n);
-    else
-        for (int i = 0; i < n; ++i)
-            codeword[i] = x[sent[i]];
 }
 
-void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames, uint8_t *codewords) {
+// `has_room` says that the bytes after the codeword are still to be written.
+ALWAYS_INLINE void send_blocks(const mkp_encoder *encoder, int bytes, bool has_room,
+                               uint8_t *codeword) {
+    const int n = encoder->code->plan.settings.n;
+    const int *sent = encoder->code->sent;
+    const bool directly =
+        has_room && encoder->code->contiguous && n == encoder->code->plan.transform.length;
+    uint8_t *x = directly ? codeword : encoder->x;
+    spread_blocks(encoder->blocks, encoder->outer.length, encoder->block_length, bytes, x);
+    if (!encoder->code->contiguous)
+        for (int i = 0; i < n; ++i)
+            codeword[i] = x[sent[i]];
+    else if (!directly)
+        memcpy(codeword, x + sent[0], n);
+}
+
+ALWAYS_INLINE void encode(mkp_encoder *encoder, int bytes, const uint8_t *bits, size_t frames,
+                          uint8_t *codewords) {
     const mkp_code_settings *settings = &encoder->code->plan.settings;
     for (size_t frame = 0; frame < frames; ++frame) {
         pack_bits(bits + frame * settings->k, settings->k, encoder->message);
         crc_append(&encoder->code->crc, encoder->message, settings->k);
-        transform_message(encoder);
-        send_blocks(encoder, codewords + frame * settings->n);
+        transform_message(encoder, bytes);
+        send_blocks(encoder, bytes, (frames - 1 - frame) * settings->n >= 8,
+                    codewords + frame * settings->n);
+    }
+}
+
+void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames, uint8_t *codewords) {
+#define BYTES_CASE(bytes)                                                                          \
+    case bytes:                                                                                    \
+        encode(encoder, bytes, bits, frames, codewords);                                           \
+        break;
+    switch (ceil_div(encoder->block_length, 8)) {
+        BYTES_CASE(1)
+        BYTES_CASE(2) BYTES_CASE(3) BYTES_CASE(4) BYTES_CASE(5) BYTES_CASE(6) BYTES_CASE(7)
+            BYTES_CASE(8) default : ASSUME(false);
     }
 }

@@ -69,9 +69,9 @@ static void gather_message(const struct fixed *self, const int16_t *lane, ptrdif
     for (int word = self->schedule.message_words; word > 0; word -= 4, message += 8) {
         uint64_t four = 0;
 #pragma GCC unroll 4
-        for (int shift = 0; shift < 64; shift += WORD_BITS, lane += width)
+        for (int shift = 64 - WORD_BITS; shift >= 0; shift -= WORD_BITS, lane += width)
             four |= (uint64_t)(uint16_t)*lane << shift;
-        store_word(message, four);
+        store_word(message, reverse_word(four));
     }
 }
 

@@ -64,24 +64,11 @@ static bool classify(const struct builder *builder, struct node node, enum actio
 
 static void tabulate_repetition(struct builder *builder, struct node node) {
     const int row = __builtin_ctzll(info_bits(builder, node));
-    add_entry(builder->schedule, 1U << builder->decided % WORD_BITS);
     const uint64_t codeword = builder->schedule->codewords[node.depth][row];
     for (int i = 0; i < node.length; ++i)
         add_entry(builder->schedule, codeword >> i & 1 ? 0xFFFF : 0);
     for (int first = 0; first < node.length; first += builder->schedule->word_length)
         add_word(builder->schedule, codeword >> first);
-}
-
-static void tabulate_inverse(struct builder *builder, struct node node, int words) {
-    const uint64_t wanted = info_bits(builder, node);
-    for (int i = 0; i < words * node.length; ++i) {
-        const uint64_t u = builder->inverse[node.depth][i % node.length];
-        int place = builder->decided % WORD_BITS - i / node.length * WORD_BITS;
-        unsigned entry = 0;
-        for (uint64_t rest = wanted; rest && place < WORD_BITS; rest &= rest - 1, ++place)
-            entry |= place >= 0 && (u & rest & -rest) ? 1U << place : 0;
-        add_entry(builder->schedule, entry);
-    }
 }
 
 static void add_leaf(struct builder *builder, struct node node, enum action action) {
@@ -94,6 +81,7 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
            (struct op){.action = action,
                        .input = repetition ? __builtin_ctzll(info_bits(builder, node))
                                            : (uint8_t)info_bits(builder, node),
+                       .filled = builder->decided % WORD_BITS,
                        .words = words,
                        .size = node.length,
                        .target = builder->trace,
@@ -103,8 +91,6 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
         return;
     if (repetition)
         tabulate_repetition(builder, node);
-    else
-        tabulate_inverse(builder, node, words);
     add_far_rows(builder, node);
     if (schedule->records)
         schedule->records[schedule->record_count] =
@@ -236,11 +222,11 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                               .in_bytes = settings->in_bytes,
                               .long_list = settings->list_size > LONGEST_SHORT_LIST,
                               .beyond_sc = list || settings->beyond_sc};
-    const struct transform *transform = schedule->transform;
+    inversion_init(&schedule->inversion, schedule->transform);
     schedule->word_length =
         builder.long_list
             ? WORD_BITS
-            : transform_tail(transform, transform_stage_within(transform, WORD_BITS)).length;
+            : transform_tail(schedule->transform, schedule->inversion.word_depth).length;
     lay_out_input(&builder);
     lay_out_rows(&builder);
     walk_tree(&builder);

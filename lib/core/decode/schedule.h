@@ -7,9 +7,9 @@
 #pragma once
 
 #include "decode/engine.h"
+#include "decode/inversion.h"
 
-enum { LEAF_BITS = 6, MAX_LEAF = 1 << LEAF_BITS, WORD_BITS = 16, MAX_LANES = 32 };
-enum { LEAF_WORDS = MAX_LEAF / WORD_BITS };
+enum { MAX_LANES = 32 };
 
 // Longer lists are for long_list/, which has no T5 leaves and no shared nodes.
 enum { LONGEST_SHORT_LIST = 32 };
@@ -63,17 +63,18 @@ enum note {
 struct op {
     uint8_t action;
     uint8_t depth;
-    uint8_t input; // of a step or a repetition; for a T5 leaf, the set of information bits
-    uint8_t words; // leaves: how many message words they write to
-    int size;      // a step's child's length, or a leaf's own
-    int run;       // how much of that a row of its codeword holds
-    int rows;      // and how many rows that takes
-    int llr;       // the node's LLRs
-    int bits;      // the node's codeword
-    int target;    // a step's child's LLRs, or a leaf's record in the trace
-    int table;     // leaves: where their entries in `tables` start
-    int note;      // leaves with constraints in or after them: where their note is; otherwise 0
-    int start;     // the node's first position
+    uint8_t input;  // of a step or a repetition; for a T5 leaf, the set of information bits
+    uint8_t filled; // leaves: the bits of their first message word that earlier ones decide
+    uint8_t words;  // leaves: how many message words they write to
+    int size;       // a step's child's length, or a leaf's own
+    int run;        // how much of that a row of its codeword holds
+    int rows;       // and how many rows that takes
+    int llr;        // the node's LLRs
+    int bits;       // the node's codeword
+    int target;     // a step's child's LLRs, or a leaf's record in the trace
+    int table;      // leaves: where their entries in `tables` start
+    int note;       // leaves with constraints in or after them: where their note is; otherwise 0
+    int start;      // the node's first position
 };
 
 // What a leaf with information bits leaves in the trace: its share of each message word that it
@@ -93,9 +94,8 @@ struct schedule {
     struct record *records;
     int record_count;
 
-    // 16-bit values, each doubled to 32 bits. For a repetition, its message bit, its codeword as
-    // masks, and the same packed. For other leaves, [word][position]: what that code bit adds to
-    // the message word. For each far row: its number, a first word and a count of code bits,
+    // 16-bit values, each doubled to 32 bits. For a repetition, its codeword as masks, and the
+    // same packed. For each far row: its number, a first word and a count of code bits,
     // undoubled; then what those add.
     uint32_t *tables;
     int table_count;
@@ -107,6 +107,7 @@ struct schedule {
 
     // That of the last kernels that fit a word, so that no node straddles two.
     int word_length;
+    struct inversion inversion;
 
     // Until a list forks, its paths have the same LLRs. So the first node of each depth below
     // `shared_depth` stays in the frame's input buffer, one value a position, from input_start on.
@@ -116,7 +117,7 @@ struct schedule {
 
     // The first node that has rows, the one at shared_depth, starts at row 0.
     int bits;
-    int message; // [message_words] rows, WORD_BITS message bits to a lane
+    int message; // [message_words] rows, WORD_BITS message bits to a lane, top bit first
     int message_words;
     int metrics;  // one row
     int parities; // [parity_rows] rows, the first constraint in the top bit

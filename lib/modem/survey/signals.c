@@ -135,7 +135,8 @@ static bool is_skirt_of_tone(struct found_signal band, const struct found_signal
     return false;
 }
 
-int find_signals(struct spectrogram spectrogram, struct found_signal *found) {
+int find_signals(struct spectrogram spectrogram,
+                 struct found_signal found[MOST_BANDS + MOST_LINES]) {
     const int merged = max_int(1, (int)((uint64_t)CELL_FRAMES * BINS / spectrogram.row_samples));
     const int rows = spectrogram.rows / merged;
     if (rows == 0)

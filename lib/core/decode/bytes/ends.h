@@ -53,17 +53,17 @@ static void quantise_bytes(struct quantiser *quantiser, const int8_t *soft, int 
     }
 }
 
-// Turns CHUNK_BYTES vectors of as many bytes a chunk about, within each chunk.
-ALWAYS_INLINE void transpose(vec *rows) {
+// Turns `count` vectors about, within each chunk.
+ALWAYS_INLINE void transpose(vec *rows, int count) {
 #pragma GCC unroll 4
     for (int round = 0; round < 4; ++round) {
         vec zipped[CHUNK_BYTES];
 #pragma GCC unroll 16
-        for (int i = 0; i < CHUNK_BYTES; ++i)
-            zipped[i] = i % 2 ? bytes_zip_high(rows[i / 2], rows[i / 2 + CHUNK_BYTES / 2])
-                              : bytes_zip_low(rows[i / 2], rows[i / 2 + CHUNK_BYTES / 2]);
+        for (int i = 0; i < count; ++i)
+            zipped[i] = i % 2 ? bytes_zip_high(rows[i / 2], rows[(i + count) / 2])
+                              : bytes_zip_low(rows[i / 2], rows[(i + count) / 2]);
 #pragma GCC unroll 16
-        for (int i = 0; i < CHUNK_BYTES; ++i)
+        for (int i = 0; i < count; ++i)
             rows[i] = zipped[i];
     }
 }
@@ -80,7 +80,7 @@ static void load_rows(const struct batch *batch, const int8_t *frames, size_t st
 #pragma GCC unroll 16
         for (size_t i = 0; i < CHUNK_BYTES; ++i)
             rows[i] = vec_gather_chunks(chunks, (i * stride + first) / 2);
-        transpose(rows);
+        transpose(rows, CHUNK_BYTES);
 #pragma GCC unroll 16
         for (size_t i = 0; i < CHUNK_BYTES; ++i, to += LANES)
             vec_store(to, rows[i]);
@@ -97,15 +97,7 @@ static void split_planes(const hard *message, size_t stride, uint8_t *planes) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; ++i)
             rows[i] = vec_gather_chunks(chunks, 4 * (first + 2 * i));
-#pragma GCC unroll 4
-        for (int round = 0; round < 4; ++round) {
-            vec zipped[8];
-#pragma GCC unroll 8
-            for (int i = 0; i < 8; ++i)
-                zipped[i] = i % 2 ? bytes_zip_high(rows[i / 2], rows[i / 2 + 4])
-                                  : bytes_zip_low(rows[i / 2], rows[i / 2 + 4]);
-            memcpy(rows, zipped, sizeof rows);
-        }
+        transpose(rows, 8);
         for (size_t plane = 0; plane < BYTES / 8; ++plane)
             bytes_store(planes + plane * stride + first, rows[plane]);
     }

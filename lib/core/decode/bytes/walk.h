@@ -107,19 +107,27 @@ static void decode_frozen(const struct batch *batch, const struct op *op) {
     }
 }
 
+ALWAYS_INLINE int invert_stage(const struct kernel *inverse, int length, int size, hard *bits) {
+    const int stride = length / inverse->size;
+    for (hard *node = bits; node < bits + size; node += length)
+        if (stride == 1)
+            apply_kernel(inverse, 1, node);
+        else
+            apply_kernel(inverse, stride, node);
+    return stride;
+}
+
 // From a leaf's codeword to its inputs, in place.
 static void invert(const struct batch *batch, const struct op *op, hard *bits) {
-    const struct transform *transform = batch->schedule->transform;
+    static const struct kernel t3_inverse = {3, KERNEL_CUSTOM, {0x5, 0x3, 0x7}};
     for (int depth = op->depth, length = op->size; length > 1; ++depth) {
-        const bool is_t2 = transform->kernel[depth].kind == KERNEL_T2; // its own inverse
-        const int stride = is_t2 ? length / 2 : length / transform->kernel[depth].size;
-        for (hard *node = bits; node < bits + op->size; node += length)
-            if (is_t2)
-                for (int i = 0; i < stride; ++i)
-                    node[i] ^= node[stride + i];
-            else
-                apply_kernel(&batch->inverse.kernel[depth], stride, node);
-        length = stride;
+        const enum kernel_kind kind = batch->schedule->transform->kernel[depth].kind;
+        if (kind == KERNEL_T2) // its own inverse
+            length = invert_stage(&builtin_kernels[KERNEL_T2], length, op->size, bits);
+        else if (kind == KERNEL_T3)
+            length = invert_stage(&t3_inverse, length, op->size, bits);
+        else
+            length = invert_stage(&batch->inverse.kernel[depth], length, op->size, bits);
     }
 }
 

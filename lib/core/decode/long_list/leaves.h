@@ -24,7 +24,7 @@ struct costs {
 ALWAYS_INLINE struct costs find_costs(const struct long_list *self, const struct op *op,
                                       ptrdiff_t lane, bool is_coset, bool repeats, int16_t *words) {
     const struct level *level = &self->levels[op->depth];
-    const uint32_t *repeated = self->schedule->tables + op->table + 1;
+    const uint32_t *repeated = self->schedule->tables + op->table;
     const ptrdiff_t from_stride = level->llr_stride;
     const int16_t *from = level->llr + lane;
     const int size = op->size;

@@ -13,19 +13,19 @@ typedef row hard;
 #define HELD(a) (a)
 #endif
 
-ROW_INLINE soft soft_zero(void) { return row_splat(0); }
-ROW_INLINE soft soft_add(soft a, soft b) { return HELD(row_add_saturated(a, b)); }
-ROW_INLINE soft soft_sub(soft a, soft b) { return HELD(row_sub_saturated(a, b)); }
-ROW_INLINE soft soft_flip(soft a, hard bit) { return soft_sub(row_xor(a, bit), bit); }
-ROW_INLINE soft soft_cost(soft a) { return row_max(soft_sub(soft_zero(), a), soft_zero()); }
-ROW_INLINE soft soft_either(soft a, soft b) { return row_min(a, b); }
+ALWAYS_INLINE soft soft_zero(void) { return row_splat(0); }
+ALWAYS_INLINE soft soft_add(soft a, soft b) { return HELD(row_add_saturated(a, b)); }
+ALWAYS_INLINE soft soft_sub(soft a, soft b) { return HELD(row_sub_saturated(a, b)); }
+ALWAYS_INLINE soft soft_flip(soft a, hard bit) { return soft_sub(row_xor(a, bit), bit); }
+ALWAYS_INLINE soft soft_cost(soft a) { return row_max(soft_sub(soft_zero(), a), soft_zero()); }
+ALWAYS_INLINE soft soft_either(soft a, soft b) { return row_min(a, b); }
 
 // Equals sign(a) sign(b) min(|a|, |b|).
 ALWAYS_INLINE vec vec_boxplus(vec a, vec b) {
     return vec_max(vec_min(a, b), vec_sub_saturated(vec_splat(0), vec_max(a, b)));
 }
 
-ROW_INLINE soft soft_boxplus(soft a, soft b) {
+ALWAYS_INLINE soft soft_boxplus(soft a, soft b) {
 #ifdef BYTE_RANGE
     return row_max(row_min(a, b), soft_sub(soft_zero(), row_max(a, b)));
 #else
@@ -33,5 +33,5 @@ ROW_INLINE soft soft_boxplus(soft a, soft b) {
 #endif
 }
 
-ROW_INLINE hard hard_zero(void) { return row_splat(0); }
-ROW_INLINE hard hard_xor(hard a, hard b) { return row_xor(a, b); }
+ALWAYS_INLINE hard hard_zero(void) { return row_splat(0); }
+ALWAYS_INLINE hard hard_xor(hard a, hard b) { return row_xor(a, b); }

@@ -14,6 +14,8 @@ struct leaf {
     int run;
     int rows;
     int words;
+    int filled;
+    int depth;
     const struct pass *pass;
     int note;
 };
@@ -27,6 +29,8 @@ ALWAYS_INLINE struct leaf leaf_of(const struct pass *pass, const struct op *op) 
                          op->run,
                          op->rows,
                          op->words,
+                         op->filled,
+                         op->depth,
                          pass,
                          op->note};
 }

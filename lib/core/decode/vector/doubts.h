@@ -5,9 +5,9 @@
 #include "decode/schedule.h"
 #include "decode/vector/arithmetic.h"
 
-ROW_INLINE row doubt_of(soft llr, row position) {
+ALWAYS_INLINE row doubt_of(soft llr, row position) {
     const row magnitude = row_min_unsigned(row_abs(llr), row_splat(0xFFFF >> LEAF_BITS));
     return row_or(row_shift_left(magnitude, LEAF_BITS), position);
 }
 
-ROW_INLINE row magnitude_of(row doubt) { return row_shift_right(doubt, LEAF_BITS); }
+ALWAYS_INLINE row magnitude_of(row doubt) { return row_shift_right(doubt, LEAF_BITS); }

@@ -3,17 +3,11 @@
 // records the message bits in the trace, and returns how it reordered the paths.
 #pragma once
 
-#include "decode/vector/cosets.h"
 #include "decode/vector/doubts.h"
+#include "decode/vector/message.h"
 #include "decode/vector/paths.h"
 
 #include "code/equations.h"
-
-ALWAYS_INLINE row record_order(struct leaf leaf, row order) {
-    if (PATHS > 1)
-        row_store(AT(leaf.record, leaf.words), order);
-    return order;
-}
 
 ALWAYS_INLINE row decode_known(struct leaf leaf) {
     row_store(leaf.bits, hard_zero());
@@ -66,7 +60,7 @@ ALWAYS_INLINE hard decide_repeated_bit(struct leaf leaf, struct paths *paths, st
         if (paths_fork(paths, row_abs(row_sub(costs.if_one, costs.if_zero)), &fork))
             bit = hard_xor(row_reorder(bit, fork.order), fork.flipped);
     }
-    row_store(leaf.record, row_and(bit, row_splat_pair(leaf.table[0])));
+    row_store(leaf.record, row_and(bit, row_splat(0x8000 >> leaf.filled)));
     if (leaf.note) {
         _Alignas(64) int16_t word[WIDTH];
         row_store(word, bit);
@@ -77,7 +71,7 @@ ALWAYS_INLINE hard decide_repeated_bit(struct leaf leaf, struct paths *paths, st
 }
 
 ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
-    const uint32_t *codeword = leaf.table + 1;
+    const uint32_t *codeword = leaf.table;
     struct costs costs = {soft_zero(), soft_zero()};
     for (int i = 0; i < leaf.size; ++i)
         add_costs(&costs, row_load(AT(leaf.llr, i)), codeword[i]);
@@ -90,7 +84,7 @@ ALWAYS_INLINE row decode_repetition(struct leaf leaf, struct paths *paths) {
 
 // The coset's word waits among the leaf's bits.
 ALWAYS_INLINE row decode_coset_repetition(struct leaf leaf, struct paths *paths) {
-    const uint32_t *codeword = leaf.table + 1;
+    const uint32_t *codeword = leaf.table;
     struct costs costs = {soft_zero(), soft_zero()};
     for (int number = 0, i = 0; number < leaf.rows; ++number) {
         row word = coset_word(leaf, number);
@@ -129,17 +123,6 @@ ALWAYS_INLINE row next_doubt(const row *doubts, int size, row previous) {
     for (int i = 0; i < size; ++i)
         least = row_min_unsigned(least, row_sub(doubts[i], floor));
     return row_add(least, floor);
-}
-
-// The inverse transform of the leaf's codeword, straight into place in the message words.
-ALWAYS_INLINE void record_message(struct leaf leaf, row order) {
-    if (leaf.note)
-        update_near_rows(leaf, order, leaf.bits, leaf.size);
-    for (int word = 0; word < leaf.words; ++word, leaf.table += leaf.size) {
-        row share = hard_zero();
-        add_shares(leaf.bits, WIDTH, leaf.run, leaf.size, leaf.table, 1, &share);
-        row_store(AT(leaf.record, word), share);
-    }
 }
 
 // Few of T5's patterns are special, and its five bits are decided faster in registers.
@@ -182,7 +165,16 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
         word = hard_xor(word,
                         row_and(u[input], row_splat(mirror_bits(kernel->rows[input], WORD_BITS))));
     row_store(leaf.bits, word);
-    record_message(leaf, order);
+    if (leaf.note)
+        update_near_rows(leaf, order, leaf.bits, 5);
+    row message = hard_zero();
+    int count = 0;
+    for (int input = 0; input < 5; ++input)
+        if (info >> input & 1)
+            message = row_or(message, row_and(u[input], row_splat(0x8000 >> count++)));
+    struct recorder recorder = recorder_of(leaf);
+    if (info)
+        record_bits(&recorder, message, count);
     return info ? record_order(leaf, order) : order;
 }
 
@@ -241,6 +233,8 @@ ALWAYS_INLINE row decode_free(struct leaf leaf, struct paths *paths, bool parity
         flip_bit_of(leaf, &word, same_order(), weakest, toggled);
     if (leaf.rows == 1)
         row_store(leaf.bits, word);
-    record_message(leaf, order);
+    if (leaf.note)
+        update_near_rows(leaf, order, leaf.bits, leaf.size);
+    record_inputs(leaf, parity);
     return record_order(leaf, order);
 }

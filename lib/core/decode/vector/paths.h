@@ -23,7 +23,7 @@ struct fork {
 };
 
 // All paths start alike, so all but one start hopeless.
-ROW_INLINE struct paths paths_start(int list_size) {
+ALWAYS_INLINE struct paths paths_start(int list_size) {
     const row path = lane_numbers(PATHS - 1);
     const row last = row_splat(list_size - 1);
     const row spare = row_less(last, path);
@@ -33,18 +33,18 @@ ROW_INLINE struct paths paths_start(int list_size) {
 }
 
 // Adds each path's cost, and brings the best back to 0.
-ROW_INLINE void paths_charge(struct paths *paths, row cost) {
+ALWAYS_INLINE void paths_charge(struct paths *paths, row cost) {
     const row metric = row_add_saturated(row_or(paths->metric, paths->spare), cost);
     const row relative = row_sub(metric, frame_min(metric));
     paths->metric = row_min(row_or(relative, paths->spare), row_splat(HOPELESS));
 }
 
-ROW_INLINE row paths_worst(const struct paths *paths) {
+ALWAYS_INLINE row paths_worst(const struct paths *paths) {
     return frame_max(row_and(paths->metric, row_xor(paths->spare, row_splat(-1))));
 }
 
 // Batcher's bitonic network, ascending within each frame.
-ROW_INLINE row sort_keys(row keys) {
+ALWAYS_INLINE row sort_keys(row keys) {
     UNROLL
     for (int level = 1; level <= PATH_BITS; ++level) {
         UNROLL
@@ -59,13 +59,20 @@ ROW_INLINE row sort_keys(row keys) {
     return keys;
 }
 
-ROW_INLINE row keys_of(row metric) {
+ALWAYS_INLINE row keys_of(row metric) {
     return row_or(row_shift_left(metric, PATH_BITS), lane_numbers(PATHS - 1));
 }
 
+// Over several vectors, copies of the network would take most of the time to build.
+#if PATHS > LANES
+#define FORK_INLINE static __attribute__((noinline))
+#else
+#define FORK_INLINE ALWAYS_INLINE
+#endif
+
 // Offers each path a branch that costs `extra` more. False, with nothing changed, if no such
 // branch beats the worst path; most of the time none does.
-ROW_INLINE bool paths_fork(struct paths *paths, row extra, struct fork *fork) {
+FORK_INLINE bool paths_fork(struct paths *paths, row extra, struct fork *fork) {
     const row branch = row_add_saturated(paths->metric, extra);
     const row worst = paths_worst(paths);
     if (!row_any_less(branch, worst))

@@ -8,10 +8,10 @@
 
 enum { MAX_FRAMES = 32, NARROW_WIDTH = 8 };
 
-// Does a step for a variant with narrow rows, several positions to a vector.
-// False for a custom kernel's.
-typedef bool wide_step(const struct schedule *schedule, const struct op *op, int16_t *workspace,
-                       const int16_t *orders);
+struct pass;
+
+// Does a step for a variant with narrow rows, several positions to a vector; or returns false.
+typedef bool wide_step(const struct pass *pass, const struct op *op, const int16_t *orders);
 
 struct pass {
     const struct schedule *schedule;

@@ -2,29 +2,9 @@
 // The vector decoder: runs a schedule on FRAMES frames of PATHS paths at once.
 #include "decode/vector/channel.h"
 #include "decode/vector/leaves.h"
-#include "decode/vector/steps.h"
+#include "decode/vector/wide.h"
 
 enum { CACHE_LINE = 64, FETCH_BYTES = CACHE_LINE * ((FRAMES + 5) / 6) };
-
-// Follows every surviving path back through the leaves, collecting its message.
-static void trace_back(const struct pass *pass) {
-    const struct schedule schedule = *pass->schedule;
-    int16_t *workspace = pass->workspace;
-    int16_t *message = AT(workspace, schedule.message);
-    for (int word = 0; word < schedule.message_words; ++word)
-        row_store(AT(message, word), hard_zero());
-    row order = same_order();
-    for (int i = schedule.record_count - 1; i >= 0; --i) {
-        const struct record record = schedule.records[i];
-        for (int word = 0; word < record.words; ++word) {
-            int16_t *to = AT(message, record.first_word + word);
-            const row share = row_reorder(row_load(AT(workspace, record.trace + word)), order);
-            row_store(to, row_or(row_load(to), share));
-        }
-        if (PATHS > 1)
-            order = row_reorder(row_load(AT(workspace, record.trace + record.words)), order);
-    }
-}
 
 // One step for any kernel. Cold keeps the compiler from unrolling it for each size.
 __attribute__((noinline, cold)) static row
@@ -61,7 +41,8 @@ static void walk(const struct pass *pass) {
             break;
         case STEP_SHARED:
             row_store(orders[op->depth], last);
-            shared_step(pass, &sources, op);
+            if (WIDTH != NARROW_WIDTH || !pass->wide_step || !pass->wide_step(pass, op, NULL))
+                shared_step(pass, &sources, op);
             break;
         case LEAF_T5:
             last = decode_t5(leaf_of(pass, op), &paths, op->input, pass->schedule->approximate_t5);
