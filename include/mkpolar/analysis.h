@@ -12,6 +12,10 @@ MKP_API mkp_status mkp_code_reliabilities(const mkp_code *code, double *means, m
 MKP_API mkp_status mkp_code_estimate_sc_bler(const mkp_code *code, double ebn0, double *bler,
                                              mkp_error *error);
 
+// Whether the information set suits the kernels so badly that no list will decode it, as when it
+// is the frozen set or belongs to other kernels. If so, `why` says what to check; it may be NULL.
+MKP_API bool mkp_code_is_hopeless(const mkp_code *code, mkp_error *why);
+
 // The minimum distance of the code as sent, with its constraints, CRC and rate matching. Where the
 // search is too long, `exact` is false and `distance` a proven lower bound.
 MKP_API mkp_status mkp_code_min_distance(const mkp_code *code, int *distance, bool *exact,

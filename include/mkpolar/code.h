@@ -87,6 +87,8 @@ typedef struct mkp_code_settings {
     const mkp_constraint *constraints; // [constraint_count], in any order; needs info_set
     int constraint_count;
     uint64_t convolution; // a PAC code's taps, such as 0133, where the top one has no delay
+
+    bool systematic; // the same codewords, but each holds its payload
 } mkp_code_settings;
 
 // Looks up "CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C" or "CRC32", in either case.
@@ -110,6 +112,10 @@ MKP_API int mkp_code_mother_length(const mkp_code *code);
 
 // For each of the n bits sent, its position in x.
 MKP_API const int *mkp_code_sent_positions(const mkp_code *code);
+
+// For each of the k payload bits, its place among the bits sent. NULL unless the code is
+// systematic.
+MKP_API const int *mkp_code_systematic_positions(const mkp_code *code);
 
 // A hash of all that decides the codewords, and of nothing else.
 MKP_API uint32_t mkp_code_fingerprint(const mkp_code *code);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Successive-cancellation (SC), list and CRC-aided list decoding.
+// Successive-cancellation (SC), list, CRC-aided list and stack decoding, and soft output.
 #ifndef MKPOLAR_DECODER_H
 #define MKPOLAR_DECODER_H
 
@@ -17,6 +17,11 @@ typedef enum mkp_arithmetic {
     MKP_ARITHMETIC_FIXED8 = 3, // 8 bits, for SC only; faster on many frames
 } mkp_arithmetic;
 
+typedef enum mkp_algorithm {
+    MKP_ALGORITHM_LIST = 0,
+    MKP_ALGORITHM_STACK = 1, // in float unless exact; as good as a list of list_size
+} mkp_algorithm;
+
 typedef struct mkp_decoder_settings {
     size_t size;   // sizeof(mkp_decoder_settings)
     int list_size; // 1 (SC) to MKP_MAX_LIST_SIZE
@@ -24,6 +29,10 @@ typedef struct mkp_decoder_settings {
     bool adaptive;       // SC first, longer lists only while the CRC fails
     bool approximate_t5; // the paper's equation for the third input of T5
     const char *isa;     // a name from mkp_available_isa; NULL is the best
+
+    mkp_algorithm algorithm;
+    bool soft_output; // allows mkp_decode_soft
+    double llr_scale; // for soft output: the input times this is LLRs; 0 estimates it each frame
 } mkp_decoder_settings;
 
 // The instruction sets that this machine runs, best first, then NULL. All decode to the same bits.
@@ -50,5 +59,12 @@ MKP_API void mkp_decode_int16(mkp_decoder *decoder, const int16_t *soft, size_t 
                               uint8_t *bits, uint8_t *crc_ok);
 MKP_API void mkp_decode_int8(mkp_decoder *decoder, const int8_t *soft, size_t frames, uint8_t *bits,
                              uint8_t *crc_ok);
+
+// The same, and for each frame the probability that it is right and the LLRs of the bits sent,
+// positive for 1. confidence[frames] and llr[frames][n] may each be NULL. A frame that fails its
+// CRC has confidence 0. It is an error unless the decoder was made with soft_output.
+MKP_API mkp_status mkp_decode_soft(mkp_decoder *decoder, const float *soft, size_t frames,
+                                   uint8_t *bits, uint8_t *crc_ok, double *confidence, float *llr,
+                                   mkp_error *error);
 
 #endif

@@ -46,6 +46,10 @@ typedef struct mkp_sim_settings {
 
     // 0 or 1 is BPSK. 2, 4 and 6 are QPSK, 16QAM and 64QAM, mapped and interleaved as in a burst.
     int bits_per_symbol;
+
+    // Turns soft output on. A frame of less confidence is given up, and so counts as a block error
+    // that was detected.
+    double min_confidence;
 } mkp_sim_settings;
 
 // Adds to `counts`, which holds zeros or the result of an earlier run to resume.

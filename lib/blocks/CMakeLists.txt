@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(gnuradio-mkpolar SHARED
-    burst_receiver.cc burst_transmitter.cc code.cc fec.cc packet_ports.cc pdu.cc stream.cc)
+    burst_receiver.cc burst_transmitter.cc code.cc fec.cc packet_ports.cc pdu.cc
+    stream_decoder.cc stream_encoder.cc)
 target_link_libraries(gnuradio-mkpolar
     PUBLIC mkpolar gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE mkpolar-modem)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mkpolar/burst.h>
 
-#include "handles.h"
+#include "decoder_settings.h"
 #include "modem/receive/receiver.h"
 #include "packet_ports.h"
 
@@ -69,12 +69,13 @@ public:
                    double samples_per_symbol)
         : sync_block("mkpolar_burst_receiver", io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
-          d_receiver(code, samples_per_symbol, c_settings(options).get()), d_outputs(this) {
+          d_code(code), d_settings(options), d_receiver(code, samples_per_symbol, d_settings.get()),
+          d_outputs(this) {
         message_port_register_out(d_symbols_port);
         set_output_multiple(buffer_samples / 2);
     }
 
-    // As in stream.cc: the multiple only sizes the input buffer. A small one overflows a USRP.
+    // As in frame_block.h: the multiple only sizes the input buffer. A small one overflows a USRP.
     bool start() override {
         set_output_multiple(1);
         return sync_block::start();
@@ -85,7 +86,17 @@ public:
     double snr_db() const override { return d_snr_db; }
     double frequency_offset() const override { return d_frequency_offset; }
 
+    void set_list_size(int list_size) override {
+        mkp_decoder_settings trial = *d_settings.get();
+        trial.list_size = list_size;
+        trial.adaptive &= d_code != nullptr;
+        const decoder_handle accepted(d_code ? d_code : code::make(2, 1), &trial);
+        d_next_list_size = list_size;
+    }
+
     int work(int count, gr_vector_const_void_star &in, gr_vector_void_star & /*out*/) override {
+        if (const int list_size = d_next_list_size.exchange(0))
+            receiver_set_list_size(d_receiver.get(), list_size);
         receiver_write(d_receiver.get(), static_cast<const float *>(in[0]), count, own_listener());
         return count;
     }
@@ -113,11 +124,10 @@ private:
             return;
         if (status == PACKET_OTHER_VERSION)
             d_logger->warn("a burst is in a format of a later release; upgrade mkpolar");
-        else if (d_receiver.has_source())
+        else if (d_code)
             d_logger->warn("code mismatch: the sender's fingerprint ends in {:04x}, and this "
                            "receiver's is {:08x}; use the same code at both ends",
-                           burst.header.fingerprint,
-                           mkp_code_fingerprint(d_receiver.source().get()));
+                           burst.header.fingerprint, mkp_code_fingerprint(d_code->get()));
         else
             d_logger->warn("code mismatch: the sender has a code whose fingerprint ends in {:04x}; "
                            "give this receiver that code, or send in a mode",
@@ -137,6 +147,9 @@ private:
         d_outputs.publish(metadata, burst.packet, describe(burst.packet.status));
     }
 
+    const code::sptr d_code;
+    const decoder_settings d_settings;
+    std::atomic<int> d_next_list_size{0};
     const handle<receiver, receiver_create, receiver_destroy, false> d_receiver;
     const pmt::pmt_t d_symbols_port = pmt::intern("symbols");
     packet_outputs d_outputs;
@@ -154,8 +167,9 @@ burst_receiver::sptr burst_receiver::make(const code::sptr &code, const decoder_
 
 burst_receiver::sptr burst_receiver::make_at_rate(double samples_per_symbol, const code::sptr &code,
                                                   const decoder_options &options) {
-    return std::make_shared<receiver_block>(code ? warn_if_slow(code, options) : code, options,
-                                            samples_per_symbol);
+    return std::make_shared<receiver_block>(
+        code ? warn_of_decoder(code, *decoder_settings(options).get()) : code, options,
+        samples_per_symbol);
 }
 
 } // namespace gr::mkpolar

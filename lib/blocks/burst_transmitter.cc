@@ -5,7 +5,11 @@
 #include "modem/send/transmitter.h"
 #include "packet_ports.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
+#include <gnuradio/tagged_stream_block.h>
 
 #include <boost/thread/thread.hpp>
 
@@ -21,6 +25,10 @@ constexpr size_t most_bytes = 32 << 20;
 constexpr size_t bytes_a_pdu = 256; // about what PMT itself takes
 constexpr int most_unread_messages = 1024;
 constexpr int64_t most_silence = 1 << 30; // samples
+constexpr int buffered_bytes = 2048;
+constexpr uint64_t most_buffered = 1 << 22; // samples
+constexpr int usual_mode = -1;
+constexpr int unknown_mode = -2;
 constexpr auto longest_stall = std::chrono::seconds(5);
 
 int bits_per_symbol(const std::string &modulation, int version) {
@@ -74,10 +82,21 @@ public:
                       const std::string &length_tag)
         : sync_block("mkpolar_burst_transmitter", io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, sizeof(gr_complex))),
-          d_transmitter(code, &settings), d_version(settings.version), d_mode(mode),
-          d_length_tag(pmt::intern(length_tag)), d_rejections(this, d_logger) {
+          d_transmitter(code, &settings), d_version(settings.version), d_has_code(code),
+          d_mode(mode), d_length_tag(pmt::intern(length_tag)), d_rejections(this, d_logger) {
         message_port_register_in(d_in);
         set_msg_handler(d_in, [this](const pmt::pmt_t &message) { enqueue(pdu_parts(message)); });
+        size_buffer();
+    }
+
+    // A tagged-stream block waits for a whole burst, for ever if the buffer cannot hold it.
+    bool start() override {
+        const buffer_sptr buffer = detail()->output(0);
+        d_longest_burst = UINT64_MAX;
+        for (size_t i = 0; i < buffer->nreaders(); ++i)
+            if (std::dynamic_pointer_cast<tagged_stream_block>(buffer->reader(i)->link()))
+                d_longest_burst = buffer->bufsize() - 1;
+        return sync_block::start();
     }
 
     uint64_t sent() const override { return d_sent; }
@@ -91,11 +110,23 @@ public:
         return samples_for(bytes, mode_number(mode));
     }
 
-    void set_lead_in(int64_t samples) override { d_lead_in = checked_silence("lead_in", samples); }
+    void set_lead_in(int64_t samples) override {
+        d_lead_in = checked_silence("lead_in", samples);
+        size_buffer();
+    }
     void set_flush_size(int64_t samples) override {
         d_flush_size = checked_silence("flush_size", samples);
+        size_buffer();
     }
     void set_edge_tags(bool on) override { d_edge_tags = on; }
+
+    void set_mode(const std::string &mode) override {
+        const int number = mode == own_code_mode && d_has_code ? OWN_CODE : mode_number(mode);
+        if (number != OWN_CODE && d_version == 1)
+            throw std::invalid_argument("mode = '" + mode +
+                                        "', but burst version 1 has no modes; use version 2");
+        d_mode = number;
+    }
 
     // Messages have no back pressure, but this runs on the sender's thread and can hold it up.
     // If no samples leave for a long time, the sender may be what they are waiting for.
@@ -133,6 +164,17 @@ public:
 private:
     bool is_busy() { return d_queued_bytes > waiting_bytes || d_unread > most_unread_messages; }
 
+    void size_buffer() {
+        uint64_t samples = d_version == 2 ? samples_for(buffered_bytes, 1) : 0; // the slowest mode
+        if (d_has_code)
+            samples = std::max(
+                samples, samples_for(std::min(buffered_bytes, transmitter_max_length(
+                                                                  d_transmitter.get(), OWN_CODE)),
+                                     OWN_CODE));
+        const auto wanted = static_cast<long>(std::min(samples + d_flush_size + 1, most_buffered));
+        set_min_output_buffer(0, std::max(wanted, min_output_buffer(0)));
+    }
+
     static size_t size_of(const pdu_parts &pdu) { return pmt::length(pdu.data) + bytes_a_pdu; }
 
     uint64_t samples_for(int bytes, int mode) const {
@@ -143,24 +185,29 @@ private:
         return d_lead_in + transmitter_burst_samples(d_transmitter.get(), mode, bytes);
     }
 
-    // Negative if there is none of that name. What a receiver calls an own code is the usual here.
+    // What a receiver calls an own code is the usual mode here.
     int mode_for(const pdu_parts &pdu) const {
         const pmt::pmt_t usual = pmt::intern(own_code_mode);
         const pmt::pmt_t name = pmt::dict_ref(pdu.metadata, pmt::intern("mode"), usual);
         if (d_version == 1 || pmt::eq(name, usual))
-            return d_mode;
+            return usual_mode;
         const int mode =
             name && pmt::is_symbol(name) ? mode_by_name(pmt::symbol_to_string(name).c_str()) : 0;
-        return mode ? mode : -1;
+        return mode ? mode : unknown_mode;
+    }
+
+    int resolve(int mode) const { return mode == usual_mode ? d_mode.load() : mode; }
+
+    std::string fault_in(const pdu_parts &pdu, int mode) const {
+        return payload_fault(pdu.data, transmitter_max_length(d_transmitter.get(), mode));
     }
 
     void enqueue(const pdu_parts &pdu) {
         if (d_unread > 0) // _post goes past the count
             --d_unread;
         const int mode = mode_for(pdu);
-        std::string fault =
-            mode < 0 ? "the PDU's mode is unknown; " + mode_advice()
-                     : payload_fault(pdu.data, transmitter_max_length(d_transmitter.get(), mode));
+        std::string fault = mode == unknown_mode ? "the PDU's mode is unknown; " + mode_advice()
+                                                 : fault_in(pdu, resolve(mode));
         if (fault.empty() && d_queued_bytes > most_bytes)
             fault = "the queue is full; send PDUs no faster than their bursts can leave";
         if (!fault.empty()) {
@@ -171,23 +218,38 @@ private:
         d_queued_bytes += size_of(pdu);
     }
 
+    // Returns why it cannot, or nothing.
+    std::string try_burst(uint64_t offset, const pdu_parts &pdu, int mode) {
+        if (std::string fault = fault_in(pdu, mode); !fault.empty()) // the mode may have changed
+            return fault;
+        size_t length = 0;
+        const uint8_t *payload = pmt::u8vector_elements(pdu.data, length);
+        const uint64_t lead_in = d_lead_in;
+        const uint64_t end =
+            offset + lead_in + transmitter_burst_samples(d_transmitter.get(), mode, length);
+        const uint64_t flush_size = d_queue.empty() ? d_flush_size.load() : 0;
+        const uint64_t flush = flush_size ? (flush_size - end % flush_size) % flush_size : 0;
+        if (end + flush - offset > d_longest_burst)
+            return "the burst is longer than the buffer, which would stall the tagged-stream block "
+                   "that reads it; set the minimum output buffer above " +
+                   std::to_string(end + flush - offset);
+        if (!transmitter_start(d_transmitter.get(), mode, payload, length))
+            return describe(PACKET_NO_MEMORY);
+        d_silence_before = lead_in;
+        d_silence_after = flush;
+        add_tags(offset, end + flush, pdu.metadata);
+        return "";
+    }
+
     void start_burst(uint64_t offset) {
         const auto [pdu, mode] = d_queue.front();
         d_queued_bytes -= size_of(pdu);
         d_queue.pop_front();
-        size_t length = 0;
-        const uint8_t *payload = pmt::u8vector_elements(pdu.data, length);
-        if (!transmitter_start(d_transmitter.get(), mode, payload, length)) {
-            d_rejections.reject(pdu, describe(PACKET_NO_MEMORY));
-            return;
-        }
-        d_silence_before = d_lead_in;
-        const uint64_t end = offset + d_silence_before +
-                             transmitter_burst_samples(d_transmitter.get(), mode, length);
-        const uint64_t flush_size = d_queue.empty() ? d_flush_size.load() : 0;
-        d_silence_after = flush_size ? (flush_size - end % flush_size) % flush_size : 0;
-        add_tags(offset, end + d_silence_after, pdu.metadata);
-        ++d_sent;
+        const std::string fault = try_burst(offset, pdu, resolve(mode));
+        if (fault.empty())
+            ++d_sent;
+        else
+            d_rejections.reject(pdu, fault);
     }
 
     void add_tags(uint64_t start, uint64_t end, const pmt::pmt_t &metadata) {
@@ -212,7 +274,9 @@ private:
 
     const handle<transmitter, transmitter_create, transmitter_destroy, false> d_transmitter;
     const int d_version;
-    const int d_mode;
+    const bool d_has_code;
+    std::atomic<int> d_mode;
+    uint64_t d_longest_burst = UINT64_MAX;
     const pmt::pmt_t d_in = pmt::intern("in");
     const pmt::pmt_t d_length_tag;
     const pmt::pmt_t d_start_tag = pmt::intern("tx_sob");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "handles.h"
+#include "decoder_settings.h"
 
 #include <gnuradio/logger.h>
 
@@ -22,10 +22,11 @@ int code::n() const { return mkp_code_describe(d_code)->n; }
 int code::k() const { return mkp_code_describe(d_code)->k; }
 const mkp_code *code::get() const { return d_code; }
 
-const code::sptr &warn_if_slow(const code::sptr &code, const decoder_options &options) {
-    if (mkp_code_describe(checked(code).get())->constraint_count == 0)
+const code::sptr &warn_of_decoder(const code::sptr &code, const mkp_decoder_settings &settings) {
+    if (mkp_code_describe(checked(code).get())->constraint_count == 0 &&
+        settings.arithmetic != MKP_ARITHMETIC_FIXED8)
         return code;
-    const decoder_handle decoder(code, c_settings(options).get());
+    const decoder_handle decoder(code, &settings);
     if (const char *warning = mkp_decoder_warning(decoder.get()))
         logger("mkpolar").warn("{:s}", warning);
     return code;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mkpolar/fec.h>
 
-#include "handles.h"
+#include "decoder_settings.h"
+#include "input_watch.h"
 
 #include <algorithm>
 #include <array>
@@ -51,6 +52,7 @@ private:
         const std::lock_guard lock(d_mutex);
         const auto *bits = static_cast<const uint8_t *>(in);
         auto *codewords = static_cast<uint8_t *>(out);
+        d_watch.check_bits(bits, d_input_size);
         size_t frames = d_input_size / d_k;
         mkp_encode(d_encoder.get(), bits, frames, codewords);
         if (d_input_size % d_k) {
@@ -69,13 +71,15 @@ private:
     std::vector<uint8_t> d_last;
     size_t d_input_size;
     size_t d_output_size;
+    input_watch d_watch{d_logger};
 };
 
 class decoder_variable final : public fec_decoder {
 public:
-    decoder_variable(code::sptr code, const decoder_options &options)
-        : fec_decoder("mkpolar_decoder"), d_decoder(std::move(code), c_settings(options).get()),
-          d_n(d_decoder.source().n()), d_k(d_decoder.source().k()) {}
+    decoder_variable(const code::sptr &code, const mkp_decoder_settings &settings)
+        : fec_decoder("mkpolar_decoder"), d_code(code),
+          d_decoder(settings, [code](const auto *own) { return decoder_handle(code, own); }),
+          d_n(code->n()), d_k(code->k()) {}
 
     // The async decoder truncates length times rate, so the rate may never round down.
     double rate() override {
@@ -85,14 +89,15 @@ public:
     int get_input_size() override { return static_cast<int>(d_codewords * d_n); }
     int get_output_size() override { return static_cast<int>(d_codewords * d_k); }
     float get_iterations() override {
-        return has_crc(d_decoder.source()) ? static_cast<float>(d_last_failures) : -1;
+        return has_crc(*d_code) ? static_cast<float>(d_last_failures) : -1;
     }
     uint64_t frames() const override { return d_frames; }
     uint64_t crc_failures() const override { return d_failures; }
+    void set_list_size(int list_size) override { d_decoder.set_list_size(list_size); }
 
     // Rounds down, since the async decoder has room for only `bits` of output.
     bool set_frame_size(unsigned int bits) override {
-        d_codewords = limit_frame(bits, d_decoder.source()) / d_k;
+        d_codewords = limit_frame(bits, *d_code) / d_k;
         return true;
     }
 
@@ -102,10 +107,12 @@ public:
 private:
     void decode(const void *in, void *out) {
         const std::lock_guard lock(d_mutex);
+        const auto decoder = d_decoder.current();
+        d_watch.check_soft(static_cast<const float *>(in), d_codewords * d_n);
         d_last_failures = 0;
         for (size_t done = 0; done < d_codewords; done += d_crc_ok.size()) {
             const size_t count = std::min(d_codewords - done, d_crc_ok.size());
-            mkp_decode(d_decoder.get(), static_cast<const float *>(in) + done * d_n, count,
+            mkp_decode(decoder->get(), static_cast<const float *>(in) + done * d_n, count,
                        static_cast<uint8_t *>(out) + done * d_k, d_crc_ok.data());
             d_last_failures +=
                 static_cast<int>(std::count(d_crc_ok.data(), d_crc_ok.data() + count, 0));
@@ -115,7 +122,8 @@ private:
     }
 
     std::mutex d_mutex;
-    const decoder_handle d_decoder;
+    const code::sptr d_code;
+    live_decoders<decoder_handle> d_decoder;
     const size_t d_n;
     const size_t d_k;
     size_t d_codewords = 1;
@@ -123,6 +131,7 @@ private:
     int d_last_failures = 0;
     std::atomic<uint64_t> d_frames{0};
     std::atomic<uint64_t> d_failures{0};
+    input_watch d_watch{d_logger};
 };
 
 } // namespace
@@ -132,7 +141,14 @@ fec_encoder::sptr fec_encoder::make(const code::sptr &code, bool pad_to_bytes) {
 }
 
 fec_decoder::sptr fec_decoder::make(const code::sptr &code, const decoder_options &options) {
-    return std::make_shared<decoder_variable>(warn_if_slow(code, options), options);
+    return make_with(code, *decoder_settings(options).get());
+}
+
+fec_decoder::sptr fec_decoder::make_with(const code::sptr &code,
+                                         const mkp_decoder_settings &settings) {
+    if (settings.soft_output)
+        throw std::invalid_argument("the FEC API has no place for soft_output; use stream_decoder");
+    return std::make_shared<decoder_variable>(warn_of_decoder(code, settings), settings);
 }
 
 } // namespace gr::mkpolar

@@ -56,7 +56,6 @@ public:
 
     Object *get() const { return d_object.get(); }
     const mkpolar::code &source() const { return *d_code; }
-    bool has_source() const { return d_code != nullptr; }
 
 private:
     code::sptr d_code;
@@ -65,23 +64,6 @@ private:
 
 using encoder_handle = handle<mkp_encoder, mkp_encoder_create, mkp_encoder_destroy>;
 using decoder_handle = handle<mkp_decoder, mkp_decoder_create, mkp_decoder_destroy>;
-
-// Valid for as long as the options are.
-class c_settings {
-public:
-    explicit c_settings(const decoder_options &options)
-        : d_settings{sizeof d_settings,      options.list_size,
-                     options.arithmetic,     options.adaptive,
-                     options.approximate_t5, options.isa.empty() ? nullptr : options.isa.c_str()} {}
-
-    const mkp_decoder_settings *get() const { return &d_settings; }
-
-private:
-    mkp_decoder_settings d_settings;
-};
-
-// Logs what the library has to say of such a decoder, and returns the code.
-const code::sptr &warn_if_slow(const code::sptr &code, const decoder_options &options);
 
 inline bool has_crc(const code &code) { return mkp_code_describe(code.get())->crc.width > 0; }
 

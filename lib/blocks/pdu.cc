@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mkpolar/pdu.h>
 
-#include "handles.h"
+#include "decoder_settings.h"
+#include "input_watch.h"
 #include "packet_ports.h"
 
 #include <gnuradio/io_signature.h>
@@ -9,9 +10,9 @@
 namespace gr::mkpolar {
 namespace {
 
-class encoder_block final : public pdu_encoder {
+class pdu_encoder_block final : public pdu_encoder {
 public:
-    explicit encoder_block(const code::sptr &code)
+    explicit pdu_encoder_block(const code::sptr &code)
         : block("mkpolar_pdu_encoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_encoder(code), d_rejections(this, d_logger) {
         message_port_register_in(pmt::intern("in"));
@@ -42,11 +43,12 @@ private:
     rejection_port d_rejections;
 };
 
-class decoder_block final : public pdu_decoder {
+class pdu_decoder_block final : public pdu_decoder {
 public:
-    decoder_block(const code::sptr &code, const decoder_options &options)
+    pdu_decoder_block(const code::sptr &code, const mkp_decoder_settings &settings)
         : block("mkpolar_pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_decoder(code, c_settings(options).get()), d_outputs(this) {
+          d_decoder(settings, [code](const auto *own) { return packet_handle(code, own); }),
+          d_has_confidence(settings.soft_output), d_outputs(this) {
         message_port_register_in(pmt::intern("in"));
         set_msg_handler(pmt::intern("in"),
                         [this](const pmt::pmt_t &message) { decode(pdu_parts(message)); });
@@ -54,33 +56,48 @@ public:
 
     uint64_t received() const override { return d_outputs.received(); }
     uint64_t damaged() const override { return d_outputs.damaged(); }
+    void set_list_size(int list_size) override { d_decoder.set_list_size(list_size); }
 
 private:
+    using packet_handle = handle<packet_decoder, packet_decoder_create, packet_decoder_destroy>;
+
     void decode(const pdu_parts &pdu) {
         if (!pmt::is_f32vector(pdu.data)) {
-            d_outputs.publish(pdu.metadata, {PACKET_BAD_LENGTH, nullptr, 0, 0, 0},
+            d_outputs.publish(pdu.metadata, {PACKET_BAD_LENGTH, nullptr, 0, 0, 0, 0},
                               "the message is not a PDU of soft values; send a pair of a "
                               "dictionary and an f32vector");
             return;
         }
         size_t count = 0;
         const float *soft = pmt::f32vector_elements(pdu.data, count);
-        const packet packet = packet_decode(d_decoder.get(), soft, count);
-        d_outputs.publish(pdu.metadata, packet, describe(packet.status));
+        d_watch.check_soft(soft, count);
+        const auto decoder = d_decoder.current();
+        const packet packet = packet_decode(decoder->get(), soft, count);
+        d_outputs.publish(d_has_confidence ? with_entry(pdu.metadata, "confidence",
+                                                        pmt::from_double(packet.confidence))
+                                           : pdu.metadata,
+                          packet, describe(packet.status));
     }
 
-    const handle<packet_decoder, packet_decoder_create, packet_decoder_destroy> d_decoder;
+    live_decoders<packet_handle> d_decoder;
+    const bool d_has_confidence;
     packet_outputs d_outputs;
+    input_watch d_watch{d_logger};
 };
 
 } // namespace
 
 pdu_encoder::sptr pdu_encoder::make(const code::sptr &code) {
-    return std::make_shared<encoder_block>(code);
+    return std::make_shared<pdu_encoder_block>(code);
 }
 
 pdu_decoder::sptr pdu_decoder::make(const code::sptr &code, const decoder_options &options) {
-    return std::make_shared<decoder_block>(warn_if_slow(code, options), options);
+    return make_with(code, *decoder_settings(options).get());
+}
+
+pdu_decoder::sptr pdu_decoder::make_with(const code::sptr &code,
+                                         const mkp_decoder_settings &settings) {
+    return std::make_shared<pdu_decoder_block>(warn_of_decoder(code, settings), settings);
 }
 
 } // namespace gr::mkpolar

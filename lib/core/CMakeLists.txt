@@ -10,10 +10,11 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 # An object library, so that the tests can reach what the shared one hides.
 add_library(mkpolar-objects OBJECT
     code/code.c code/constraints.c code/encoder.c code/kernel.c code/rate_matching.c
+    code/runs.c code/systematic/solver.c code/systematic/systematic.c
     decode/decoder.c decode/fixed.c decode/long_list/state.c decode/parities.c decode/schedule.c
-    decode/inversion.c decode/single/program.c
+    decode/inversion.c decode/single/program.c decode/vector/winner.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
-    design/genie.c design/given_constraints.c
+    design/genie.c design/given_constraints.c design/hopeless.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
     design/order.c design/reliability.c design/spectrum.c design/validate.c
     design/precoded/hazards.c design/precoded/precoded.c design/precoded/precoder.c
@@ -25,11 +26,13 @@ add_library(mkpolar-objects OBJECT
     support/memory.c support/stable_math.c)
 add_variants(mkpolar-objects
     decode/bytes/byte_engine.c decode/bytes/single_sc_in_bytes.c decode/long_list/long_walk.c
-    decode/vector/quantise.c decode/single/single_sc.c random/draw.c)
+    decode/vector/quantise.c decode/single/single_sc.c decode/soft/weigher.c random/draw.c)
 add_instance(mkpolar-objects reference_float decode/reference.c ""
              EXACT=0 ENGINE_CREATE=float_engine_create)
 add_instance(mkpolar-objects reference_exact decode/reference.c ""
              EXACT=1 ENGINE_CREATE=exact_engine_create)
+add_instance(mkpolar-objects stack_float decode/stack.c "" EXACT=0 ENGINE_CREATE=float_stack_create)
+add_instance(mkpolar-objects stack_exact decode/stack.c "" EXACT=1 ENGINE_CREATE=exact_stack_create)
 target_include_directories(mkpolar-objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # Fused or reordered arithmetic would let two compilers design different codes.
 target_compile_options(mkpolar-objects PRIVATE -fno-fast-math -ffp-contract=off -fno-math-errno)

@@ -13,7 +13,7 @@ file(CONFIGURE OUTPUT burst_codes.h CONTENT "${rows}")
 # Private to the blocks. The receiver's files stand in the order in which a sample meets them.
 add_library(mkpolar-modem STATIC
     dsp/fft.c dsp/matched_filter.c dsp/signal.c
-    format/burst.c format/codebook.c format/codes.c format/framing.c format/header.c
+    format/alignment.c format/burst.c format/codebook.c format/codes.c format/framing.c format/header.c
     format/packet.c format/pulse.c
     send/transmitter.c
     receive/receiver.c

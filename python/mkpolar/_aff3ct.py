@@ -107,6 +107,8 @@ def write(code: "Code", cde_path: Path, order_path: Optional[Path]) -> None:
         )
     if code.constraints:
         raise ValueError("AFF3CT's files cannot hold constraints; use a design other than precoded")
+    if code.systematic:
+        raise ValueError("AFF3CT's files cannot say that a code is systematic; save the plain one")
     check_writable(cde_path)
     if order_path is not None:
         write_text(order_path, _order_text(code))

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The code object."""
+import warnings
 from functools import cached_property, reduce
 from operator import xor
 from typing import Any, Optional, Union
@@ -47,6 +48,7 @@ class Code(_native.Code):  # type: ignore[misc]
     exact_length   no rate matching; n must then be a product of kernels
     constraints    beside info_set, {frozen input: the earlier inputs whose parity it is}
     convolution    a PAC code's polynomial, such as 0o133, in place of constraints
+    systematic     the same codewords, but each holds its payload, at systematic_positions
 
     The attributes of the same names hold what was chosen.
     """
@@ -74,6 +76,7 @@ class Code(_native.Code):  # type: ignore[misc]
         exact_length: bool = False,
         constraints: Any = None,
         convolution: Optional[int] = None,
+        systematic: bool = False,
     ) -> None:
         limit = check.MAX_LENGTH
         super().__init__(
@@ -102,9 +105,13 @@ class Code(_native.Code):  # type: ignore[misc]
                 "convolution": 0
                 if convolution is None
                 else check.integer("convolution", convolution, 1, 2**64 - 1),
+                "systematic": check.flag("systematic", systematic),
             }
         )
         self._made = True
+        # A code file names the design that its set came from.
+        if info_set is not None and design == "auto" and (warning := self._warning()):
+            warnings.warn(warning, stacklevel=2)
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -145,6 +152,15 @@ class Code(_native.Code):  # type: ignore[misc]
     def sent_positions(self) -> NDArray[np.int64]:
         """For each bit sent, its position in x = u T."""
         return np.array(self._sent_positions(), dtype=np.int64)
+
+    @property
+    def systematic(self) -> bool:
+        return bool(self._settings["systematic"])
+
+    @property
+    def systematic_positions(self) -> Optional[NDArray[np.int64]]:
+        """For each payload bit, its place among the bits sent. None unless systematic."""
+        return np.array(self._systematic_positions(), dtype=np.int64) if self.systematic else None
 
     @property
     def design(self) -> str:
@@ -278,12 +294,22 @@ class Code(_native.Code):  # type: ignore[misc]
             + (f"{self.rate_matching}, " if self.rate_matching else "")
             + (f"{crc_text(self)}, " if self.crc else "")
             + (f"{constraints_text(self)}, " if self._settings["constraints"] else "")
+            + "systematic, " * self.systematic
             + f"fingerprint {self.fingerprint}>"
         )
 
     def __eq__(self, other: object) -> bool:
-        """Equal codes have the same codewords, however they were designed."""
-        keys = ("n", "k", "kernels", "info_set", "crc", "rate_matching", "bit_reversed")
+        """Equal codes encode alike, however they were designed."""
+        keys = (
+            "n",
+            "k",
+            "kernels",
+            "info_set",
+            "crc",
+            "rate_matching",
+            "bit_reversed",
+            "systematic",
+        )
         return (
             isinstance(other, Code)
             and all(self._settings[key] == other._settings[key] for key in keys)
@@ -310,7 +336,13 @@ def rebuild(settings: dict[str, Any]) -> Code:
     """The code that the C library described with these settings."""
     code = Code.__new__(Code)
     # Pickles of the first release lack these.
-    added = {"design_list_size": 0, "exact_length": False, "constraints": None, "convolution": 0}
+    added = {
+        "design_list_size": 0,
+        "exact_length": False,
+        "constraints": None,
+        "convolution": 0,
+        "systematic": False,
+    }
     _native.Code.__init__(code, {**added, **settings})
     code._made = True
     return code

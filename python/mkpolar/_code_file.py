@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 
 FORMAT = "mkpolar-code"
 PLAIN_VERSION = 1
-VERSION = 2  # adds constraints
+VERSION = 2  # adds constraints and systematic
 SHIPPED = "tuned:"
 SHIPPED_FOLDER = os.path.join(os.path.dirname(os.path.realpath(__file__)), "codes")
 REQUIRED = ("n", "k", "kernels", "info_set")
-OPTIONAL = ("crc", "rate_matching", "bit_reversed")
+OPTIONAL = ("crc", "rate_matching", "bit_reversed", "systematic")
 CRC_KEYS = ("width", "polynomial", "start")
 # How the set was found: the file's key, and Code's argument.
 ORIGIN = {
@@ -32,9 +32,9 @@ ORIGIN = {
 }
 
 
-def _origin(code: "Code", constrained: bool) -> dict[str, Any]:
+def _origin(code: "Code", is_plain: bool) -> dict[str, Any]:
     origin = {key: getattr(code, name) for key, name in ORIGIN.items()}
-    if not constrained:  # version 1 knows neither of these
+    if is_plain:  # version 1 knows neither of these
         del origin["list_size"]
         origin["method"] = origin["method"].replace("precoded", "auto")
     return origin
@@ -42,18 +42,20 @@ def _origin(code: "Code", constrained: bool) -> dict[str, Any]:
 
 def write(path: Path, code: "Code") -> None:
     constraints = code.constraints
+    is_plain = not constraints and not code.systematic
     fields = {
         key: json.dumps(value)
         for key, value in {
             "format": FORMAT,
-            "version": VERSION if constraints else PLAIN_VERSION,
+            "version": PLAIN_VERSION if is_plain else VERSION,
             "fingerprint": code.fingerprint,
             "n": code.n,
             "k": code.k,
             "crc": code.crc and dict(zip(CRC_KEYS, code.crc)),
             "rate_matching": code.rate_matching,
             "bit_reversed": code.bit_reversed,
-            "design": _origin(code, bool(constraints)),
+            **({"systematic": True} if code.systematic else {}),
+            "design": _origin(code, is_plain),
         }.items()
     }
     matrices = ",\n".join("    " + json.dumps(matrix) for matrix in code.kernel_matrices)

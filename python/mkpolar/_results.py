@@ -14,7 +14,7 @@ from ._simulation import ErrorRates
 from ._text import Path, blame, read_text
 
 PLAIN_VERSION = 1
-VERSION = 2  # adds PRECODING and modulation
+VERSION = 2  # adds PRECODING and USUAL
 LONGEST_CELL = 32767  # that spreadsheets keep
 MEASURED = (
     "ebn0_db",
@@ -53,7 +53,9 @@ DESCRIBING = (
     "version",
 )
 PRECODING = ("design_list_size", "constraint_count", "constraints")
-COLUMNS = MEASURED + DESCRIBING + PRECODING + ("modulation",)
+# A file has these columns only where they hold something else.
+USUAL = {"modulation": "bpsk", "systematic": "no", "algorithm": "list", "min_confidence": "0"}
+COLUMNS = MEASURED + DESCRIBING + PRECODING + tuple(USUAL)
 # Points that agree in these belong to one curve, and with the seed to one run.
 IDENTIFYING = (
     "fingerprint",
@@ -63,6 +65,8 @@ IDENTIFYING = (
     "arithmetic",
     "approximate_t5",
     "modulation",
+    "algorithm",
+    "min_confidence",
 )
 
 
@@ -88,7 +92,8 @@ def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
     """The DESCRIBING cells, and those of version 2 where they have something to say."""
     constraints = code.constraints
     added: tuple[str, ...] = PRECODING * bool(constraints)
-    added += ("modulation",) * (settings.get("modulation", "bpsk") != "bpsk")
+    settings = {**settings, "systematic": code.systematic}
+    added += tuple(name for name in USUAL if _cell(settings.get(name, USUAL[name])) != USUAL[name])
     own = {
         "kernels": kernels_text(code, "x"),
         "crc": crc_text(code),

@@ -10,7 +10,7 @@ import numpy as np
 from . import _arguments as check
 from . import _native
 from ._code import Code, rebuild
-from ._decoder import Decoder, checked_code, native_options
+from ._decoder import Decoder, checked_code, native_settings
 
 CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits a symbol
@@ -29,7 +29,7 @@ class ErrorRates:
     k: int
     frames: int
     block_errors: int
-    undetected_errors: int  # block errors that no CRC caught
+    undetected_errors: int  # block errors that neither a CRC nor min_confidence caught
     bit_errors: int
     seconds: float
 
@@ -105,6 +105,9 @@ def simulate(
     comm: Any = None,
     progress: Optional[Callable[[ErrorRates], None]] = None,
     modulation: str = "bpsk",
+    algorithm: str = "list",
+    soft_output: bool = False,
+    min_confidence: float = 0,
 ) -> ErrorRates:
     """Measures one point, with random payloads.
 
@@ -116,6 +119,8 @@ def simulate(
     resume       an earlier result of the same settings to carry on from
     comm         an mpi4py communicator whose ranks all make this call
     progress     gets the result so far about ten times a second
+    min_confidence
+                 turns soft_output on; a frame of less confidence is a block error, but detected
 
     The other arguments are Decoder's.
     """
@@ -143,9 +148,10 @@ def simulate(
     def rates(counts: Counts) -> ErrorRates:
         return ErrorRates(level, shown, code.k, *counts, time.monotonic() - start)
 
-    options = native_options(list_size, adaptive, arithmetic, isa, approximate_t5)
-    if code._settings["constraints"]:
-        Decoder(code, list_size, adaptive, arithmetic, isa, approximate_t5)  # warns if it is slow
+    decoder = list_size, adaptive, arithmetic, isa, approximate_t5
+    options = native_settings(*decoder, algorithm, soft_output)
+    if code._settings["constraints"] or arithmetic == "fixed8":
+        Decoder(code, *decoder, algorithm=algorithm)  # for its warning
     return rates(
         _native.simulate(
             code,
@@ -160,6 +166,7 @@ def simulate(
                 "seconds": 0 if seconds is None else seconds - before.seconds,
                 "threads": _limit("threads", threads, 1024),
                 "bits_per_symbol": MODULATIONS[modulation],
+                "min_confidence": check.real("min_confidence", min_confidence),
                 "rank": comm.rank if comm else 0,
                 "ranks": comm.size if comm else 1,
                 "sum": _sum_over(comm),
@@ -222,7 +229,7 @@ def tune(
         tried = count
         return progress is None or progress(count, rates(best)) is not False
 
-    options = native_options(list_size, False, "fixed", None, approximate_t5)
+    options = native_settings(list_size, approximate_t5=approximate_t5)
     settings, counts = _native.tune(
         options,
         {

@@ -14,6 +14,8 @@ static int8_t bytes[FRAMES * LONGEST];
 struct outcome {
     uint8_t bits[FRAMES * LONGEST];
     uint8_t crc_ok[FRAMES];
+    double confidence[FRAMES];
+    float llr[FRAMES * LONGEST];
 };
 
 // Frames differ in scale and noise; some are coarse, to force ties, and some have extreme values.
@@ -44,7 +46,10 @@ static void decode(const mkp_code *code, mkp_decoder_settings settings, int form
     for (int first = 0; first < frames; first += batch) {
         const int count = batch < frames - first ? batch : frames - first;
         uint8_t *bits = outcome->bits + first * k;
-        if (format == 0)
+        if (settings.soft_output)
+            mkp_decode_soft(decoder, floats + first * n, count, bits, outcome->crc_ok + first,
+                            outcome->confidence + first, outcome->llr + first * n, NULL);
+        else if (format == 0)
             mkp_decode(decoder, floats + first * n, count, bits, outcome->crc_ok + first);
         else if (format == 1)
             mkp_decode_int16(decoder, shorts + first * n, count, bits, outcome->crc_ok + first);
@@ -52,6 +57,17 @@ static void decode(const mkp_code *code, mkp_decoder_settings settings, int form
             mkp_decode_int8(decoder, bytes + first * n, count, bits, outcome->crc_ok + first);
     }
     mkp_decoder_destroy(decoder);
+}
+
+static void compare_soft_output(const struct outcome *got, const struct outcome *wanted, int frames,
+                                int n) {
+    for (int i = 0; i < frames; ++i)
+        CHECK(got->confidence[i] == wanted->confidence[i] && got->confidence[i] >= 0 &&
+                  got->confidence[i] <= 1,
+              "n = %d: confidence %g and %g", n, got->confidence[i], wanted->confidence[i]);
+    for (int i = 0; i < frames * n; ++i)
+        CHECK(got->llr[i] == wanted->llr[i] && isfinite(got->llr[i]), "n = %d: LLR %g and %g", n,
+              got->llr[i], wanted->llr[i]);
 }
 
 static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmetic) {
@@ -67,7 +83,9 @@ static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmet
                                      .arithmetic = arithmetic,
                                      .adaptive = facts->crc.width && below(3) == 0,
                                      .approximate_t5 = below(5) == 0,
-                                     .isa = "portable"};
+                                     .isa = "portable",
+                                     .soft_output =
+                                         arithmetic == MKP_ARITHMETIC_FIXED && below(4) == 0};
     decode(code, settings, format, frames, 1, &wanted);
     for (int index = 0; (settings.isa = mkp_available_isa(index)); ++index) {
         const int batches[] = {1, 2 + below(10), frames};
@@ -77,6 +95,8 @@ static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmet
                       !memcmp(got.crc_ok, wanted.crc_ok, frames),
                   "(%d,%d), list %d, format %d, %s, batch %d", facts->n, facts->k, list_size,
                   format, settings.isa, batches[i]);
+            if (settings.soft_output)
+                compare_soft_output(&got, &wanted, frames, facts->n);
         }
     }
 }

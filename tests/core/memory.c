@@ -40,7 +40,10 @@ void __wrap_free(void *memory) {
 
 static mkp_status use_code(const mkp_code *code, mkp_error *error) {
     const mkp_code_settings *settings = mkp_code_describe(code);
-    const mkp_sim_settings sim = {.size = sizeof sim, .max_frames = 1, .threads = 2};
+    const mkp_sim_settings sim = {.size = sizeof sim,
+                                  .max_frames = 1,
+                                  .threads = 2,
+                                  .min_confidence = settings->systematic / 2.};
     double means[128];
     int rows[128];
     bool exact = false;
@@ -51,15 +54,18 @@ static mkp_status use_code(const mkp_code *code, mkp_error *error) {
     status = status ? status
                     : mkp_spectrum_rows(settings->kernels, settings->kernel_count, 3, rows, error);
     for (mkp_arithmetic arithmetic = 0; arithmetic < 2 && !status; ++arithmetic) {
-        const mkp_decoder_settings decoder = {sizeof decoder, 2, arithmetic, true, false, NULL};
+        const mkp_decoder_settings decoder = {
+            .size = sizeof decoder, .list_size = 2, .arithmetic = arithmetic, .adaptive = true};
         mkp_counts counts = {0};
         status = mkp_simulate(code, &decoder, &sim, &counts, error);
     }
-    for (int is_long = 0; is_long < 2 && !status; ++is_long) {
-        const mkp_decoder_settings wanted = {.size = sizeof wanted,
-                                             .list_size = is_long ? 33 : 1,
-                                             .arithmetic = is_long ? MKP_ARITHMETIC_FIXED
-                                                                   : MKP_ARITHMETIC_FIXED8};
+    static const mkp_decoder_settings others[] = {
+        {.list_size = 1, .arithmetic = MKP_ARITHMETIC_FIXED8},
+        {.list_size = 33, .soft_output = true},
+        {.list_size = 2, .algorithm = MKP_ALGORITHM_STACK}};
+    for (int i = 0; i < COUNT(others) && !status; ++i) {
+        mkp_decoder_settings wanted = others[i];
+        wanted.size = sizeof wanted;
         mkp_decoder *decoder = NULL;
         status = mkp_decoder_create(code, &wanted, &decoder, error);
         mkp_decoder_destroy(decoder);
@@ -152,7 +158,8 @@ int main(void) {
                                                              .design_frames = 16});
     fail_each_allocation(create_and_use,
                          (mkp_code_settings){.n = 45, .k = 15, .kernels = odd, .kernel_count = 3});
-    fail_each_allocation(create_and_use, (mkp_code_settings){.n = 16, .k = 4, .convolution = 7});
+    fail_each_allocation(
+        create_and_use, (mkp_code_settings){.n = 16, .k = 4, .convolution = 7, .systematic = true});
     for (int list_size = 1; list_size <= 2; ++list_size)
         fail_each_allocation(create_and_use, (mkp_code_settings){.n = 15,
                                                                  .k = 2,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Random kernels, information sets, constraints, CRCs and rate matching: the encoder equals the
-// Kronecker product written out, shortened bits are 0, and every decoder undoes the encoder.
+// Kronecker product written out, shortened bits are 0, the systematic code has the same codewords,
+// and every decoder undoes the encoder.
 #include "check.h"
 
 enum { MOST_STAGES = 5, LONGEST = 400, FRAMES = 6 };
@@ -48,21 +49,18 @@ static void check_codeword(const mkp_code *code, const uint8_t *payload, const u
         CHECK(!memchr(x, 1, length), "a shortened bit is 1: %d from %d", settings->n, length);
 }
 
-static void check_code(const mkp_code *code) {
+static void check_decoders(const mkp_code *code, const uint8_t *bits, const uint8_t *codewords) {
     const mkp_code_settings *settings = mkp_code_describe(code);
-    uint8_t bits[FRAMES * LONGEST];
-    uint8_t codewords[FRAMES * LONGEST];
     float soft[FRAMES * LONGEST];
-    encode_random(code, FRAMES, bits, codewords);
-    for (ptrdiff_t frame = 0; frame < FRAMES; ++frame)
-        check_codeword(code, bits + frame * settings->k, codewords + frame * settings->n);
     for (int i = 0; i < FRAMES * settings->n; ++i)
         soft[i] = (float)((2 * codewords[i] - 1) * (20 + below(20)));
     for (mkp_arithmetic arithmetic = 0; arithmetic <= MKP_ARITHMETIC_FIXED8; ++arithmetic) {
         const int longest[] = {below(8) ? 12 : 80, 3, 3, 1};
         const int list_size = 1 + below(longest[arithmetic]);
+        const bool is_stack = arithmetic != MKP_ARITHMETIC_FIXED8 && below(4) == 0;
         mkp_decoder *decoder = must_create_decoder(
-            code, (mkp_decoder_settings){.list_size = list_size, .arithmetic = arithmetic});
+            code, (mkp_decoder_settings){
+                      .list_size = list_size, .arithmetic = arithmetic, .algorithm = is_stack});
         uint8_t decoded[FRAMES * LONGEST];
         uint8_t crc_ok[FRAMES];
         mkp_decode(decoder, soft, FRAMES, decoded, crc_ok);
@@ -70,6 +68,40 @@ static void check_code(const mkp_code *code) {
               "(%d,%d), arithmetic %d, list %d", settings->n, settings->k, arithmetic, list_size);
         mkp_decoder_destroy(decoder);
     }
+}
+
+// It maps the bits at its positions in the plain code's codewords back to those codewords.
+static void check_systematic(mkp_code_settings settings, const uint8_t *codewords) {
+    settings.systematic = true;
+    mkp_code *code = must_create(&settings);
+    const int *positions = mkp_code_systematic_positions(code);
+    uint8_t bits[FRAMES * LONGEST];
+    uint8_t again[FRAMES * LONGEST];
+    for (int i = 0; i < FRAMES * settings.k; ++i)
+        bits[i] = codewords[i / settings.k * settings.n + positions[i % settings.k]];
+    mkp_encoder *encoder = NULL;
+    CHECK(mkp_encoder_create(code, &encoder, NULL) == MKP_OK, "no encoder");
+    mkp_encode(encoder, bits, FRAMES, again);
+    CHECK(!memcmp(again, codewords, (size_t)FRAMES * settings.n), "(%d,%d)", settings.n,
+          settings.k);
+    encode_random(code, FRAMES, bits, again);
+    for (int i = 0; i < FRAMES * settings.k; ++i)
+        CHECK(bits[i] == again[i / settings.k * settings.n + positions[i % settings.k]], "(%d,%d)",
+              settings.n, settings.k);
+    check_decoders(code, bits, again);
+    mkp_encoder_destroy(encoder);
+    mkp_code_destroy(code);
+}
+
+static void check_code(const mkp_code *code) {
+    const mkp_code_settings *settings = mkp_code_describe(code);
+    uint8_t bits[FRAMES * LONGEST];
+    uint8_t codewords[FRAMES * LONGEST];
+    encode_random(code, FRAMES, bits, codewords);
+    for (ptrdiff_t frame = 0; frame < FRAMES; ++frame)
+        check_codeword(code, bits + frame * settings->k, codewords + frame * settings->n);
+    check_decoders(code, bits, codewords);
+    check_systematic(*settings, codewords);
     mkp_code *again = must_create(settings);
     CHECK(mkp_code_fingerprint(again) == mkp_code_fingerprint(code), "n = %d", settings->n);
     mkp_code_destroy(again);

@@ -70,6 +70,13 @@ int main(void) {
     const mkp_sim_settings endless = {.size = sizeof endless};
     mkp_counts counts = {0};
     check_rejected(mkp_simulate(code, &options, &endless, &counts, &error), &error, "never end");
+    decoder = must_create_decoder(code, options);
+    check_rejected(mkp_decode_soft(decoder, NULL, 0, NULL, NULL, NULL, NULL, &error), &error,
+                   "soft_output");
+    mkp_decoder_destroy(decoder);
+    options.algorithm = 7;
+    check_rejected(mkp_decoder_create(code, &options, &decoder, &error), &error, "algorithm = 7");
+    options.size = offsetof(mkp_decoder_settings, algorithm); // which hides that
     options.isa = "mmx";
     check_rejected(mkp_decoder_create(code, &options, &decoder, &error), &error, "portable");
 

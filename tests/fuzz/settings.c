@@ -4,6 +4,8 @@
 
 #include <mkpolar/mkpolar.h>
 
+#include <math.h>
+
 // Longer codes are valid but slow, so only absurd lengths go past this.
 enum { LONGEST = 600, MOST_KERNELS = 20, MOST_CONSTRAINTS = 8, MOST_SOURCES = 6, FRAMES = 3 };
 
@@ -13,15 +15,29 @@ static int take_int(struct input *input, int usual) {
     return value == 255 ? (int)take(input, 4) : value % usual;
 }
 
+static void weigh(mkp_decoder *decoder, const float *soft, int n, uint8_t *decoded) {
+    double confidence[FRAMES];
+    float llr[FRAMES * LONGEST];
+    require(mkp_decode_soft(decoder, soft, FRAMES, decoded, NULL, confidence, llr, NULL) == MKP_OK);
+    for (int i = 0; i < FRAMES * n; ++i)
+        require(isfinite(llr[i]) && confidence[i / n] >= 0 && confidence[i / n] <= 1);
+}
+
 static void use(const mkp_code *code, struct input *input) {
     const mkp_code_settings *facts = mkp_code_describe(code);
     uint8_t bits[FRAMES * LONGEST];
     uint8_t decoded[FRAMES * LONGEST];
     uint8_t codewords[FRAMES * LONGEST];
     float soft[FRAMES * LONGEST];
-    const mkp_decoder_settings settings = {
-        sizeof settings,      take_int(input, 10),   take_int(input, 3),
-        take_byte(input) & 1, take_byte(input) == 1, mkp_available_isa(take_int(input, 3))};
+    mkp_decoder_settings settings = {.size = sizeof settings, .list_size = take_int(input, 10)};
+    settings.arithmetic = take_int(input, 4);
+    settings.isa = mkp_available_isa(take_int(input, 3));
+    const int flags = take_byte(input);
+    settings.adaptive = flags & 1;
+    settings.approximate_t5 = flags == 2;
+    settings.algorithm = flags >> 2 & 1;
+    settings.soft_output = flags & 8;
+    settings.llr_scale = flags >> 3 == 3 ? take_float(input) : 0;
     mkp_encoder *encoder = NULL;
     mkp_decoder *decoder = NULL;
     require(mkp_encoder_create(code, &encoder, NULL) == MKP_OK);
@@ -36,7 +52,10 @@ static void use(const mkp_code *code, struct input *input) {
         for (int i = 0; i < FRAMES * facts->n; ++i)
             soft[i] =
                 i >= facts->n && input->left ? take_float(input) : 40.F * (float)codewords[i] - 20;
-        mkp_decode(decoder, soft, FRAMES, decoded, NULL);
+        if (settings.soft_output)
+            weigh(decoder, soft, facts->n, decoded);
+        else
+            mkp_decode(decoder, soft, FRAMES, decoded, NULL);
         for (int i = 0; i < FRAMES * facts->k; ++i)
             require(decoded[i] <= 1);
         if (facts->rate_matching != MKP_RATE_MATCHING_PUNCTURE)
@@ -83,6 +102,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                   .bit_reversed = flags & 2,
                                   .has_psi = flags & 4,
                                   .has_design_ebn0 = flags & 8};
+    settings.systematic = take_byte(input) & 1;
     settings.n = take_int(input, 255);
     settings.k = take_int(input, 255);
     settings.design = take_int(input, 5);

@@ -67,7 +67,7 @@ def python_facts():
             members.update(
                 {
                     f"{name}.{member}": getattr(item, member)
-                    for member in vars(item)
+                    for member in [*vars(item), *getattr(item, "_fields", ())]
                     if not member.startswith("_")
                     or member == "__init__"
                     and not name.startswith("fec_")

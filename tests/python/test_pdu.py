@@ -64,7 +64,7 @@ def test_no_message_stops_the_decoder(random):
         np.zeros(0),
         soft[:-1],
         soft[:90],
-        np.tile(soft, 2),
+        np.append(soft[90:], soft),
         -soft,
         0 * soft,
         np.nan * soft,
@@ -73,9 +73,10 @@ def test_no_message_stops_the_decoder(random):
         random.standard_normal(1100000),
         soft.astype(np.uint8),
     ]
-    messages = [*map(pdu, junk), *NOT_PDUS, pdu(np.append(soft, [0] * 7))]
+    padded = [np.append(soft, random.standard_normal(extra)) for extra in (7, 90, 1100000)]
+    messages = [*map(pdu, junk), *NOT_PDUS, *map(pdu, padded)]
     good, damaged = run_messages(mkpolar.pdu_decoder(code), messages, ("out", "damaged"))
-    assert payloads_of(good) == [b"still here"] and len(damaged) == len(messages) - 1
+    assert payloads_of(good) == [b"still here"] * 3 and len(damaged) == len(messages) - 3
 
 
 def test_the_encoder_hands_back_what_it_cannot_take():

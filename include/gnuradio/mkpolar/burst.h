@@ -12,7 +12,8 @@ namespace gr::mkpolar {
  *
  * A burst's first sample has `length_tag` and the PDU's metadata as tags. While the queue is
  * full, a block that sends to this one is made to wait. A PDU that cannot be queued or sent leaves
- * by port "rejected", with the reason under "error".
+ * by port "rejected", with the reason under "error". The output buffer holds the burst of any
+ * packet of up to 2048 bytes, as a tagged-stream block after this one needs.
  */
 class MKPOLAR_API burst_transmitter : virtual public gr::sync_block {
 public:
@@ -60,6 +61,9 @@ public:
 
     //! Adds tx_sob and tx_eob, for a USRP sink without a length tag name.
     virtual void set_edge_tags(bool on) = 0;
+
+    //! For bursts not yet begun, in version 2. "custom" is the code that the block was made with.
+    virtual void set_mode(const std::string &mode) = 0;
 };
 
 /*!
@@ -88,6 +92,9 @@ public:
     //! Of the latest burst; 0 before the first.
     virtual double snr_db() const = 0;
     virtual double frequency_offset() const = 0;
+
+    //! Safe while the flowgraph runs. A size that is refused changes nothing.
+    virtual void set_list_size(int list_size) = 0;
 };
 
 } // namespace gr::mkpolar

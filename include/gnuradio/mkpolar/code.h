@@ -40,7 +40,7 @@ private:
     mkp_code *d_code = nullptr;
 };
 
-//! \brief The fields of mkp_decoder_settings. A plain list size converts to this.
+//! \brief The usual fields of mkp_decoder_settings. A plain list size converts to this.
 struct decoder_options {
     decoder_options(int size = 8) : list_size(size) {}
 

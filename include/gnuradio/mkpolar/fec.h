@@ -40,9 +40,15 @@ public:
 
     static sptr make(const code::sptr &code, const decoder_options &options = {});
 
+    //! The same with any of the C library's settings, such as the algorithm.
+    static sptr make_with(const code::sptr &code, const mkp_decoder_settings &settings);
+
     //! Codewords decoded so far, and those of them that failed their CRC.
     virtual uint64_t frames() const = 0;
     virtual uint64_t crc_failures() const = 0;
+
+    //! Safe while the flowgraph runs. A size that is refused changes nothing.
+    virtual void set_list_size(int list_size) = 0;
 
 protected:
     using fec::generic_decoder::generic_decoder;

@@ -32,9 +32,15 @@ public:
 
     static sptr make(const code::sptr &code, const decoder_options &options = {});
 
+    //! With soft_output, the metadata gain "confidence": that all the packet's codewords are right.
+    static sptr make_with(const code::sptr &code, const mkp_decoder_settings &settings);
+
     //! Packets so far on each port.
     virtual uint64_t received() const = 0;
     virtual uint64_t damaged() const = 0;
+
+    //! Safe while the flowgraph runs. A size that is refused changes nothing.
+    virtual void set_list_size(int list_size) = 0;
 };
 
 } // namespace gr::mkpolar

@@ -24,7 +24,8 @@ public:
  * \brief Decodes every whole frame that is waiting: n floats in, k bits out, one bit a byte.
  *
  * Tags move as in stream_encoder. If the code has a CRC, each frame's first bit gets a boolean
- * `status_tag`; an empty name turns that off.
+ * `status_tag`; an empty name turns that off. If values are lost or added on the way, it falls
+ * into step again at the next `length_tag`.
  */
 class MKPOLAR_API stream_decoder : virtual public gr::block {
 public:
@@ -34,9 +35,20 @@ public:
                      const std::string &length_tag = "packet_len",
                      const std::string &status_tag = "crc_ok");
 
+    /*!
+     * With soft_output, each frame's first bit also gets the tag "confidence", and an optional
+     * second output gives the LLRs of its n code bits.
+     */
+    static sptr make_with(const code::sptr &code, const mkp_decoder_settings &settings,
+                          int threads = 1, const std::string &length_tag = "packet_len",
+                          const std::string &status_tag = "crc_ok");
+
     //! Frames decoded so far, and those of them that failed their CRC.
     virtual uint64_t frames() const = 0;
     virtual uint64_t crc_failures() const = 0;
+
+    //! Safe while the flowgraph runs. A size that is refused changes nothing.
+    virtual void set_list_size(int list_size) = 0;
 };
 
 } // namespace gr::mkpolar

@@ -2,6 +2,7 @@
 #include "code/code.h"
 
 #include "code/rate_matching.h"
+#include "code/systematic/systematic.h"
 #include "support/bits.h"
 #include "support/status.h"
 
@@ -108,6 +109,7 @@ mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info,
     code->plan.settings.info_set = code->info_set;
     code->plan.settings.info_count = plan_info_count(plan);
     code->plan.settings.exact_length = false; // the kernels now say so
+    code->plan.settings.systematic = false;
     publish_kernels(code);
     crc_init(&code->crc, &plan->settings.crc);
     if (!publish_constraints(code)) {
@@ -124,6 +126,7 @@ void mkp_code_destroy(mkp_code *code) {
     if (!code)
         return;
     constraints_free(&code->constraints);
+    systematic_destroy(code->systematic);
     free(code->listed);
     free(code->sources);
     free(code->is_info);
@@ -141,6 +144,10 @@ const mkp_code_settings *(mkp_code_describe)(const mkp_code *code) { return &cod
 
 int mkp_code_mother_length(const mkp_code *code) { return code->plan.transform.length; }
 const int *mkp_code_sent_positions(const mkp_code *code) { return code->sent; }
+
+const int *mkp_code_systematic_positions(const mkp_code *code) {
+    return code->systematic ? code->systematic->positions : NULL;
+}
 
 // FNV-1a over the value's four bytes, lowest first.
 static uint32_t hash_in(uint32_t hash, uint32_t value) {
@@ -177,5 +184,5 @@ uint32_t mkp_code_fingerprint(const mkp_code *code) {
                 hash = hash_in(hash, code->info_set[bit]);
         hash = hash_in(hash, constraint->position);
     }
-    return hash;
+    return code->systematic ? hash_in(hash, UINT32_MAX) : hash;
 }

@@ -16,10 +16,11 @@ struct mkp_code {
     struct plan plan; // its settings point into this object
     struct crc crc;
     struct constraints constraints;
-    uint8_t *is_info; // [mother length]
-    int *info_set;    // [k + CRC width], ascending
-    int *sent;        // [n], positions in x
-    bool contiguous;  // whether `sent` counts up by one
+    uint8_t *is_info;              // [mother length]
+    int *info_set;                 // [k + CRC width], ascending
+    int *sent;                     // [n], positions in x
+    bool contiguous;               // whether `sent` counts up by one
+    struct systematic *systematic; // or NULL
 
     // Only for mkp_code_describe.
     mkp_code_settings first_release; // the same, with the size that they had then
@@ -34,6 +35,6 @@ static inline int plan_info_count(const struct plan *plan) {
 }
 
 // Takes over the constraints and leaves them zeroed. They are described as the plan's settings
-// spell them, if those have any. NULL when out of memory.
+// spell them, if those have any. The code is not yet systematic. NULL when out of memory.
 mkp_code *code_assemble(const struct plan *plan, const uint8_t *is_info,
                         struct constraints *constraints);

@@ -51,7 +51,7 @@ void crc_init(struct crc *crc, const mkp_crc *settings) {
     for (uint32_t byte = 0; byte < 256; ++byte) {
         uint32_t state = byte;
         for (int bit = 0; bit < 8; ++bit)
-            state = state >> 1 ^ (state & 1 ? crc->polynomial : 0);
+            state = crc_shift(crc, state);
         crc->table[0][byte] = state;
     }
     for (int later = 1; later < 8; ++later)

@@ -21,3 +21,8 @@ void crc_append(const struct crc *crc, uint8_t *packed, int bits);
 
 // Whether the first `bits` bits are followed by their CRC. True where there is no CRC.
 bool crc_holds(const struct crc *crc, const uint8_t *packed, int bits);
+
+// The register after one more bit of 0.
+static inline uint32_t crc_shift(const struct crc *crc, uint32_t state) {
+    return state >> 1 ^ (state & 1 ? crc->polynomial : 0);
+}

@@ -1,52 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The bit-parallel encoder. The last kernels span a block of at most 64 bits, which is one word
 // and is transformed by table; the other kernels then combine whole words.
-#include <mkpolar/encoder.h>
+#include "code/encoder.h"
 
 #include "code/code.h"
-#include "support/bits.h"
+#include "code/systematic/systematic.h"
 #include "support/status.h"
 
 #include <stdlib.h>
-
-enum { LONGEST_RUN = 57 };
-
-// Message bits that land side by side in one block.
-struct run {
-    uint64_t mask; // in the block
-    uint32_t source;
-    uint32_t shift;
-};
 
 struct mkp_encoder {
     const mkp_code *code;
     struct transform outer;
     int block_length;
     uint64_t inner[8 * 256]; // [j][b]: the transform of a block whose byte j is b
-    struct run *runs;
-    int *runs_end;    // [block]
+    struct runs runs;
     uint64_t *blocks; // [outer.length]
     uint8_t *message; // packed payload and CRC
     uint8_t *x;       // one bit a byte, before rate matching
 };
 
-static void find_runs(mkp_encoder *encoder) {
-    const uint8_t *is_info = encoder->code->is_info;
-    int count = 0;
-    uint32_t source = 0;
-    for (int block = 0; block < encoder->outer.length; ++block) {
-        for (int bit = 0, length = 0; bit < encoder->block_length; ++bit) {
-            if (!*is_info++) {
-                length = 0;
-                continue;
-            }
-            if (length++ % LONGEST_RUN == 0)
-                encoder->runs[count++] = (struct run){0, source, bit};
-            encoder->runs[count - 1].mask |= 1ULL << bit;
-            ++source;
-        }
-        encoder->runs_end[block] = count;
-    }
+static bool find_runs(mkp_encoder *encoder) {
+    const int length = encoder->code->plan.transform.length;
+    int *sources = malloc(length * sizeof *sources);
+    for (int input = 0, count = 0; sources && input < length; ++input)
+        sources[input] = encoder->code->is_info[input] ? count++ : -1;
+    const bool found =
+        sources && runs_find(&encoder->runs, sources, encoder->outer.length, encoder->block_length);
+    free(sources);
+    return found;
 }
 
 mkp_status mkp_encoder_create(const mkp_code *code, mkp_encoder **result, mkp_error *error) {
@@ -64,20 +46,19 @@ mkp_status mkp_encoder_create(const mkp_code *code, mkp_encoder **result, mkp_er
     encoder->outer = *transform;
     encoder->outer.stages = split;
     encoder->outer.length /= inner.length;
-    encoder->runs = calloc(plan_info_count(&code->plan), sizeof *encoder->runs);
-    encoder->runs_end = calloc(encoder->outer.length, sizeof *encoder->runs_end);
     encoder->blocks = calloc(encoder->outer.length, sizeof *encoder->blocks);
-    encoder->message = calloc(packed_size(plan_info_count(&code->plan)), 1);
-    encoder->x = calloc(transform->length + 8, 1);
-    if (!encoder->runs || !encoder->runs_end || !encoder->blocks || !encoder->message ||
-        !encoder->x) {
+    encoder->message =
+        calloc(code->systematic ? systematic_message_size(code->systematic, code->plan.settings.k)
+                                : packed_size(plan_info_count(&code->plan)),
+               1);
+    encoder->x = calloc(transform->length + 64, 1);
+    if (!find_runs(encoder) || !encoder->blocks || !encoder->message || !encoder->x) {
         mkp_encoder_destroy(encoder);
         return NO_MEMORY(error);
     }
     uint64_t rows[64] = {0};
     transform_rows(&inner, rows);
     tabulate_sums(rows, inner.length, 8, encoder->inner);
-    find_runs(encoder);
     *result = encoder;
     return MKP_OK;
 }
@@ -85,27 +66,24 @@ mkp_status mkp_encoder_create(const mkp_code *code, mkp_encoder **result, mkp_er
 void mkp_encoder_destroy(mkp_encoder *encoder) {
     if (!encoder)
         return;
-    free(encoder->runs);
-    free(encoder->runs_end);
+    runs_free(&encoder->runs);
     free(encoder->blocks);
     free(encoder->message);
     free(encoder->x);
     free(encoder);
 }
 
-ALWAYS_INLINE void transform_message(const mkp_encoder *encoder, int bytes) {
-    const struct run *run = encoder->runs;
+ALWAYS_INLINE void transform_message(const mkp_encoder *encoder, const uint8_t *message,
+                                     int bytes) {
     const struct constraints *constraints = &encoder->code->constraints;
     int dynamic = 0;
     for (int block = 0; block < encoder->outer.length; ++block) {
-        uint64_t u = 0;
-        for (; run < encoder->runs + encoder->runs_end[block]; ++run)
-            u |= load_bits(encoder->message, run->source) << run->shift & run->mask;
+        uint64_t u = runs_fill(&encoder->runs, block, message);
         for (; dynamic < constraints->count; ++dynamic) {
             const int bit = constraints->each[dynamic].position - block * encoder->block_length;
             if (bit >= encoder->block_length)
                 break;
-            u |= (uint64_t)constraint_value(constraints, dynamic, encoder->message) << bit;
+            u |= (uint64_t)constraint_value(constraints, dynamic, message) << bit;
         }
         uint64_t x = 0;
         for (int byte = 0; byte < bytes; ++byte, u >>= 8)
@@ -147,21 +125,67 @@ ALWAYS_INLINE void encode(mkp_encoder *encoder, int bytes, const uint8_t *bits, 
     const mkp_code_settings *settings = &encoder->code->plan.settings;
     for (size_t frame = 0; frame < frames; ++frame) {
         pack_bits(bits + frame * settings->k, settings->k, encoder->message);
-        crc_append(&encoder->code->crc, encoder->message, settings->k);
-        transform_message(encoder, bytes);
+        if (encoder->code->systematic) {
+            systematic_encode(encoder->code->systematic, settings->k, encoder->message,
+                              encoder->blocks);
+        } else {
+            crc_append(&encoder->code->crc, encoder->message, settings->k);
+            transform_message(encoder, encoder->message, bytes);
+        }
         send_blocks(encoder, bytes, (frames - 1 - frame) * settings->n >= 8,
                     codewords + frame * settings->n);
     }
 }
 
-void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames, uint8_t *codewords) {
-#define BYTES_CASE(bytes)                                                                          \
+// Calls an inline function with the bytes of a block as a constant.
+#define BYTES_CASE(bytes, function, ...)                                                           \
     case bytes:                                                                                    \
-        encode(encoder, bytes, bits, frames, codewords);                                           \
+        function(encoder, bytes, __VA_ARGS__);                                                     \
         break;
-    switch (ceil_div(encoder->block_length, 8)) {
-        BYTES_CASE(1)
-        BYTES_CASE(2) BYTES_CASE(3) BYTES_CASE(4) BYTES_CASE(5) BYTES_CASE(6) BYTES_CASE(7)
-            BYTES_CASE(8) default : ASSUME(false);
+#define WITH_CONSTANT_BYTES(...)                                                                   \
+    switch (ceil_div(encoder->block_length, 8)) {                                                  \
+        BYTES_CASE(1, __VA_ARGS__)                                                                 \
+        BYTES_CASE(2, __VA_ARGS__)                                                                 \
+        BYTES_CASE(3, __VA_ARGS__)                                                                 \
+        BYTES_CASE(4, __VA_ARGS__) BYTES_CASE(5, __VA_ARGS__) BYTES_CASE(6, __VA_ARGS__)           \
+            BYTES_CASE(7, __VA_ARGS__) BYTES_CASE(8, __VA_ARGS__) default : ASSUME(false);         \
     }
+
+void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames,
+                uint8_t *codewords){WITH_CONSTANT_BYTES(encode, bits, frames, codewords)}
+
+ALWAYS_INLINE
+    void encode_again(const mkp_encoder *encoder, int bytes, const uint8_t *message, bool spreads) {
+    transform_message(encoder, message, bytes);
+    if (spreads)
+        spread_blocks(encoder->blocks, encoder->outer.length, encoder->block_length, bytes,
+                      encoder->x);
+}
+
+static void encode_message(const mkp_encoder *encoder, const uint8_t *message, bool spreads) {
+    WITH_CONSTANT_BYTES(encode_again, message, spreads)
+}
+
+const uint8_t *encoder_codeword(mkp_encoder *encoder, const uint8_t *message) {
+    encode_message(encoder, message, true);
+    return encoder->x;
+}
+
+void encoder_payload(mkp_encoder *encoder, const uint8_t *message, uint8_t *bits) {
+    const struct runs runs = encoder->code->systematic->runs;
+    const unsigned k = encoder->code->plan.settings.k;
+    uint8_t *payload = encoder->x;
+    encode_message(encoder, message, false);
+    for (int block = 0, i = 0; block < encoder->outer.length; ++block)
+        for (const int end = runs.start[block + 1]; i < end; ++i) {
+            const struct run run = runs.each[i];
+            uint64_t word = encoder->blocks[block] >> run.shift;
+            uint8_t *to = payload + min_int((int)run.source, (int)k);
+            for (uint64_t left = run.source < k ? run.mask >> run.shift : 0; left; left >>= 8) {
+                store_word(to, spread_bits[word & 0xFF]);
+                to += 8;
+                word >>= 8;
+            }
+        }
+    memcpy(bits, payload, k);
 }

@@ -31,6 +31,14 @@ struct kernel kernel_inverse(const struct kernel *kernel) {
     return inverse;
 }
 
+struct kernel kernel_transpose(const struct kernel *kernel) {
+    struct kernel turned = {.size = kernel->size, .kind = KERNEL_CUSTOM};
+    for (int row = 0; row < kernel->size; ++row)
+        for (int column = 0; column < kernel->size; ++column)
+            turned.rows[column] |= kernel_entry(kernel, row, column) << row;
+    return turned;
+}
+
 bool kernel_equal(const struct kernel *a, const struct kernel *b) {
     return a->size == b->size && memcmp(a->rows, b->rows, sizeof a->rows) == 0;
 }

@@ -45,6 +45,7 @@ unsigned kernel_combine(const struct kernel *kernel, unsigned rows);
 int kernel_partial_distance(const struct kernel *kernel, int row, unsigned others);
 
 struct kernel kernel_inverse(const struct kernel *kernel);
+struct kernel kernel_transpose(const struct kernel *kernel);
 bool kernel_equal(const struct kernel *a, const struct kernel *b);
 
 mkp_status transform_read(struct transform *transform, const mkp_kernel *kernels, int count,

@@ -3,18 +3,27 @@
 // held as exp(-x). It needs only + * and /, so it rounds alike on every machine.
 #pragma once
 
-#include <stdint.h>
+#include "support/quick_math.h"
 
-typedef double soft;
 typedef uint8_t hard;
 
-// Stands for 0, and stays a normal number when squared.
+// LEAST_RATIO stands for 0, and stays a normal number when squared.
+#ifdef RATIO_IN_FLOAT
+typedef float soft;
+static const soft LEAST_RATIO = 1e-18F;
+
+static inline soft bounded(soft a) {
+    return smaller_size(larger_size(a, LEAST_RATIO), 1 / LEAST_RATIO);
+}
+#else
+typedef double soft;
 static const soft LEAST_RATIO = 1e-150;
 
 static inline soft bounded(soft a) {
     a = a > LEAST_RATIO ? a : LEAST_RATIO;
     return a < 1 / LEAST_RATIO ? a : 1 / LEAST_RATIO;
 }
+#endif
 
 static inline soft soft_zero(void) { return 1; }
 static inline soft soft_add(soft a, soft b) { return bounded(a * b); }

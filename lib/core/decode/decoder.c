@@ -9,20 +9,50 @@
 
 enum { MAX_ENGINES = 6, FRAMES_A_ROUND = 1024, LONGEST_IN_BYTES = 2048 };
 
-#define DECLARE_ENGINE(isa) engine_create byte_engine_##isa;
-#define ENGINE_ENTRY(isa) [ISA_##isa] = byte_engine_##isa,
-EACH_ISA(DECLARE_ENGINE)
-static engine_create *const byte_engines[ISA_COUNT] = {EACH_ISA(ENGINE_ENTRY)};
+#define DECLARE_ISA(isa)                                                                           \
+    engine_create byte_engine_##isa;                                                               \
+    weigher_create weigher_##isa;
+#define ISA_ENTRY(isa) [ISA_##isa] = {byte_engine_##isa, weigher_##isa},
+EACH_ISA(DECLARE_ISA)
+static const struct {
+    engine_create *byte_engine;
+    weigher_create *weigher;
+} makers[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
 
 struct mkp_decoder {
     const mkp_code *code;
     enum isa isa;
     bool in_bytes;
+    mkp_encoder *encoder;
+    struct weigher *weigher;
     int engine_count;
     struct engine *engines[MAX_ENGINES]; // by ascending list size
     int pending[FRAMES_A_ROUND];
     uint8_t crc_ok[FRAMES_A_ROUND];
 };
+
+static mkp_status check_family(const mkp_decoder_settings *settings, mkp_error *error) {
+    if ((unsigned)settings->algorithm > MKP_ALGORITHM_STACK)
+        return REJECT(error, "algorithm = %d; use an MKP_ALGORITHM_ value", settings->algorithm);
+    const bool is_stack = settings->algorithm == MKP_ALGORITHM_STACK;
+    if (settings->arithmetic == MKP_ARITHMETIC_FIXED8 && (is_stack || settings->soft_output))
+        return REJECT(error, "arithmetic fixed8 has no %s; use arithmetic fixed",
+                      is_stack ? "stack decoder" : "soft output");
+    if (is_stack && settings->soft_output)
+        return REJECT(error, "the stack decoder has no soft output; use algorithm list");
+    if (settings->llr_scale != 0 && !(settings->llr_scale >= 1e-30 && settings->llr_scale <= 1e30))
+        return REJECT(error,
+                      "llr_scale = %g; use 1e-30 to 1e30, such as 1 for LLRs, or leave it out",
+                      settings->llr_scale);
+    if (settings->llr_scale != 0 && !settings->soft_output)
+        return REJECT(error, "llr_scale = %g is for soft output; turn that on, or leave it out",
+                      settings->llr_scale);
+    if (settings->llr_scale != 0 && settings->llr_scale != 1 &&
+        settings->arithmetic == MKP_ARITHMETIC_EXACT)
+        return REJECT(error, "llr_scale = %g, but exact arithmetic needs LLRs; scale the input",
+                      settings->llr_scale);
+    return MKP_OK;
+}
 
 static mkp_status check_settings(const mkp_code *code, const mkp_decoder_settings *settings,
                                  mkp_error *error) {
@@ -38,15 +68,17 @@ static mkp_status check_settings(const mkp_code *code, const mkp_decoder_setting
     if (settings->adaptive && code->crc.width == 0)
         return REJECT(error, "adaptive decoding stops when the CRC holds, and this code has none; "
                              "give the code a CRC such as CRC16");
-    return MKP_OK;
+    return check_family(settings, error);
 }
 
 static mkp_status check_memory(const mkp_code *code, const mkp_decoder_settings *settings,
                                mkp_error *error) {
     const bool is_float = settings->arithmetic == MKP_ARITHMETIC_FLOAT ||
                           settings->arithmetic == MKP_ARITHMETIC_EXACT;
-    const double a_path =
-        code->plan.transform.length * (is_float ? 8. : 4.) * (settings->adaptive ? 2 : 1);
+    const double a_position = settings->algorithm == MKP_ALGORITHM_STACK
+                                  ? 230 + 10 * code->plan.transform.stages
+                                  : (is_float ? 8 : 4) + 3 * settings->soft_output;
+    const double a_path = code->plan.transform.length * a_position * (settings->adaptive ? 2 : 1);
     const double needed = a_path * settings->list_size;
     const double available = needed > 32e6 ? memory_available() : needed;
     if (needed <= available)
@@ -65,14 +97,38 @@ static int next_list_size(int current, int longest) {
     return next < longest ? next : longest;
 }
 
-static struct engine *create_engine(const mkp_code *code, mkp_arithmetic arithmetic,
+static struct engine *create_engine(const mkp_code *code, const mkp_decoder_settings *given,
                                     const struct engine_settings *settings) {
     if (settings->in_bytes)
-        return byte_engines[settings->isa](code, settings);
-    if (arithmetic == MKP_ARITHMETIC_FIXED)
+        return makers[settings->isa].byte_engine(code, settings);
+    const bool is_exact = given->arithmetic == MKP_ARITHMETIC_EXACT;
+    if (given->algorithm == MKP_ALGORITHM_STACK)
+        return (is_exact ? exact_stack_create : float_stack_create)(code, settings);
+    if (given->arithmetic == MKP_ARITHMETIC_FIXED)
         return fixed_engine_create(code, settings);
-    return arithmetic == MKP_ARITHMETIC_FLOAT ? float_engine_create(code, settings)
-                                              : exact_engine_create(code, settings);
+    return (is_exact ? exact_engine_create : float_engine_create)(code, settings);
+}
+
+static bool create_parts(mkp_decoder *decoder, const mkp_decoder_settings *settings,
+                         struct engine_settings stage) {
+    const mkp_code *code = decoder->code;
+    if ((code->systematic || stage.weighs) &&
+        mkp_encoder_create(code, &decoder->encoder, NULL) != MKP_OK)
+        return false;
+    if (stage.weighs) {
+        const double scale = settings->arithmetic == MKP_ARITHMETIC_EXACT ? 1 : settings->llr_scale;
+        decoder->weigher = makers[stage.isa].weigher(code, (float)scale);
+        if (!decoder->weigher)
+            return false;
+    }
+    for (;; stage.list_size = next_list_size(stage.list_size, settings->list_size)) {
+        struct engine *engine = create_engine(code, settings, &stage);
+        if (!engine)
+            return false;
+        decoder->engines[decoder->engine_count++] = engine;
+        if (stage.list_size == settings->list_size)
+            return true;
+    }
 }
 
 mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *given,
@@ -88,7 +144,8 @@ mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *
     struct engine_settings stage = {.list_size = settings.adaptive ? 1 : settings.list_size,
                                     .approximate_t5 = settings.approximate_t5,
                                     .beyond_sc = settings.adaptive && settings.list_size > 1,
-                                    .in_bytes = settings.arithmetic == MKP_ARITHMETIC_FIXED8};
+                                    .in_bytes = settings.arithmetic == MKP_ARITHMETIC_FIXED8,
+                                    .weighs = settings.soft_output};
     TRY(isa_find(settings.isa, &stage.isa, error));
 
     mkp_decoder *decoder = calloc(1, sizeof *decoder);
@@ -96,17 +153,12 @@ mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *
         return NO_MEMORY(error);
     decoder->code = code;
     decoder->in_bytes = stage.in_bytes;
+    const bool on_vectors = settings.arithmetic == MKP_ARITHMETIC_FIXED || stage.in_bytes;
     decoder->isa =
-        settings.arithmetic == MKP_ARITHMETIC_FIXED || stage.in_bytes ? stage.isa : ISA_PORTABLE;
-    for (;; stage.list_size = next_list_size(stage.list_size, settings.list_size)) {
-        struct engine *engine = create_engine(code, settings.arithmetic, &stage);
-        if (!engine) {
-            mkp_decoder_destroy(decoder);
-            return NO_MEMORY(error);
-        }
-        decoder->engines[decoder->engine_count++] = engine;
-        if (stage.list_size == settings.list_size)
-            break;
+        on_vectors && settings.algorithm == MKP_ALGORITHM_LIST ? stage.isa : ISA_PORTABLE;
+    if (!create_parts(decoder, &settings, stage)) {
+        mkp_decoder_destroy(decoder);
+        return NO_MEMORY(error);
     }
     *result = decoder;
     return MKP_OK;
@@ -115,6 +167,9 @@ mkp_status mkp_decoder_create(const mkp_code *code, const mkp_decoder_settings *
 void mkp_decoder_destroy(mkp_decoder *decoder) {
     for (int i = 0; decoder && i < decoder->engine_count; ++i)
         decoder->engines[i]->destroy(decoder->engines[i]);
+    if (decoder && decoder->weigher)
+        decoder->weigher->destroy(decoder->weigher);
+    mkp_encoder_destroy(decoder ? decoder->encoder : NULL);
     free(decoder);
 }
 
@@ -146,9 +201,16 @@ static void decode_round(mkp_decoder *decoder, const struct job *job, int count)
 static void decode(mkp_decoder *decoder, struct job whole, size_t frames) {
     const mkp_code_settings *code = &decoder->code->plan.settings;
     for (size_t first = 0; first < frames; first += FRAMES_A_ROUND) {
-        const struct job job = {
-            whole.format, (const char *)whole.soft + first * code->n * soft_size(whole.format),
-            whole.bits + first * code->k, whole.crc_ok ? whole.crc_ok + first : decoder->crc_ok};
+        const struct job job = {.format = whole.format,
+                                .soft = (const char *)whole.soft +
+                                        first * code->n * soft_size(whole.format),
+                                .bits = whole.bits + first * code->k,
+                                .crc_ok = whole.crc_ok ? whole.crc_ok + first : decoder->crc_ok,
+                                .confidence = whole.confidence ? whole.confidence + first : NULL,
+                                .llr = whole.llr ? whole.llr + first * code->n : NULL,
+                                .code = decoder->code,
+                                .encoder = decoder->encoder,
+                                .weigher = whole.confidence || whole.llr ? decoder->weigher : NULL};
         decode_round(decoder, &job,
                      frames - first < FRAMES_A_ROUND ? (int)(frames - first) : FRAMES_A_ROUND);
     }
@@ -156,15 +218,35 @@ static void decode(mkp_decoder *decoder, struct job whole, size_t frames) {
 
 void mkp_decode(mkp_decoder *decoder, const float *soft, size_t frames, uint8_t *bits,
                 uint8_t *crc_ok) {
-    decode(decoder, (struct job){SOFT_FLOAT, soft, bits, crc_ok}, frames);
+    decode(decoder,
+           (struct job){.format = SOFT_FLOAT, .soft = soft, .bits = bits, .crc_ok = crc_ok},
+           frames);
 }
 
 void mkp_decode_int16(mkp_decoder *decoder, const int16_t *soft, size_t frames, uint8_t *bits,
                       uint8_t *crc_ok) {
-    decode(decoder, (struct job){SOFT_INT16, soft, bits, crc_ok}, frames);
+    decode(decoder,
+           (struct job){.format = SOFT_INT16, .soft = soft, .bits = bits, .crc_ok = crc_ok},
+           frames);
 }
 
 void mkp_decode_int8(mkp_decoder *decoder, const int8_t *soft, size_t frames, uint8_t *bits,
                      uint8_t *crc_ok) {
-    decode(decoder, (struct job){SOFT_INT8, soft, bits, crc_ok}, frames);
+    decode(decoder, (struct job){.format = SOFT_INT8, .soft = soft, .bits = bits, .crc_ok = crc_ok},
+           frames);
+}
+
+mkp_status mkp_decode_soft(mkp_decoder *decoder, const float *soft, size_t frames, uint8_t *bits,
+                           uint8_t *crc_ok, double *confidence, float *llr, mkp_error *error) {
+    if (!decoder->weigher)
+        return REJECT(error, "this decoder has no soft output; make it with soft_output");
+    decode(decoder,
+           (struct job){.format = SOFT_FLOAT,
+                        .soft = soft,
+                        .bits = bits,
+                        .crc_ok = crc_ok,
+                        .confidence = confidence,
+                        .llr = llr},
+           frames);
+    return MKP_OK;
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The fixed-point engine: feeds frames to the vector variants and picks each frame's winner.
+// The fixed-point engine: feeds frames to the vector variants.
 #include "decode/long_list/state.h"
 #include "decode/single/program.h"
 #include "decode/vector/variant.h"
-#include "support/bits.h"
+#include "decode/vector/winner.h"
 #include "support/memory.h"
 
 #include "variant_list.h"
@@ -44,6 +44,7 @@ struct fixed {
     int16_t *frames;   // [frame][stride], in the order of x
     int16_t *received; // one frame as sent, where that differs
     uint8_t *message;  // packed
+    struct drop *drops;
 };
 
 static int frames_of(const struct variant *variant) { return variant->width / variant->paths; }
@@ -63,49 +64,11 @@ static void load_frame(struct fixed *self, const struct job *job, int frame, int
             to[sent[i]] = self->received[i];
 }
 
-// Gathers one lane of the message rows.
-static void gather_message(const struct fixed *self, const int16_t *lane, ptrdiff_t width) {
-    uint8_t *message = self->message;
-    for (int word = self->schedule.message_words; word > 0; word -= 4, message += 8) {
-        uint64_t four = 0;
-#pragma GCC unroll 4
-        for (int shift = 64 - WORD_BITS; shift >= 0; shift -= WORD_BITS, lane += width)
-            four |= (uint64_t)(uint16_t)*lane << shift;
-        store_word(message, reverse_word(four));
-    }
-}
-
-// The likeliest path that ranks after `previous`, as its metric above its number.
-static int next_path(const int16_t *metrics, int list_size, int previous) {
-    int best = INT32_MAX;
-    for (int path = 0; path < list_size; ++path) {
-        const int rank = metrics[path] * MKP_MAX_LIST_SIZE + path;
-        best = rank > previous && rank < best ? rank : best;
-    }
-    return best;
-}
-
-static void store_frame(const struct fixed *self, const struct job *job, int frame,
-                        const int16_t *first_lane, ptrdiff_t width) {
-    const int16_t *metrics = first_lane + self->schedule.metrics * width;
-    const int16_t *messages = first_lane + self->schedule.message * width;
-    const int k = self->code->plan.settings.k;
-    bool found = false;
-    for (int tried = 0, rank = -1; tried < self->pass.list_size && !found; ++tried) {
-        rank = next_path(metrics, self->pass.list_size, rank);
-        gather_message(self, messages + rank % MKP_MAX_LIST_SIZE, width);
-        found = crc_holds(&self->code->crc, self->message, k);
-        if (tried == 0 || found)
-            unpack_bits(self->message, k, job->bits + (size_t)frame * k);
-    }
-    job->crc_ok[frame] = found;
-}
-
 static void decode_alone(struct fixed *self, const struct job *job, int frame) {
     const int k = self->code->plan.settings.k;
     load_frame(self, job, frame, self->frames);
     self->isa.single_sc(&self->program, self->frames, self->message);
-    unpack_bits(self->message, k, job->bits + (size_t)frame * k);
+    job_deliver(job, frame, self->message);
     job->crc_ok[frame] = crc_holds(&self->code->crc, self->message, k);
 }
 
@@ -120,8 +83,11 @@ static int decode_some(struct fixed *self, const struct job *job, const int *fra
         return 1;
     }
     const int taken = min_int(count, frames_of(variant));
-    for (int i = 0; i < taken; ++i)
+    float steps[MAX_FRAMES];
+    for (int i = 0; i < taken; ++i) {
         load_frame(self, job, frames[i], self->frames + i * self->stride);
+        steps[i] = self->quantiser.step;
+    }
     for (int i = 0; i < frames_of(variant); ++i) // spare lanes repeat the first frame
         self->pass.input[i] = self->frames + (i < taken ? i : 0) * self->stride;
     const size_t frame_size = self->quantiser.length * soft_size(job->format);
@@ -129,9 +95,13 @@ static int decode_some(struct fixed *self, const struct job *job, const int *fra
     self->pass.upcoming = (const char *)job->soft + next * frame_size;
     self->pass.upcoming_end = self->pass.upcoming + min_int(taken, count - taken) * frame_size;
     variant->walk(&self->pass);
-    for (int i = 0; i < taken; ++i)
-        store_frame(self, job, frames[i], self->pass.workspace + (ptrdiff_t)i * variant->paths,
-                    variant->width);
+    for (int i = 0; i < taken; ++i) {
+        const struct finished_frame own = {
+            &self->schedule,      self->pass.workspace + (ptrdiff_t)i * variant->paths,
+            variant->width,       variant->paths,
+            self->pass.list_size, steps[i]};
+        deliver_winner(&own, job, frames[i], self->message, self->drops);
+    }
     return taken;
 }
 
@@ -140,15 +110,33 @@ static void decode(struct engine *engine, const struct job *job, const int *fram
         done += decode_some((struct fixed *)engine, job, frames + done, count - done);
 }
 
+// `message` must hold the winner's.
+static void weigh_long_list(struct fixed *self, const struct job *job, int frame, int winner) {
+    const struct long_list *list = self->long_list;
+    job_name_winner(job, self->message);
+    const float nats = self->quantiser.step * job_weigh(job, frame);
+    for (int path = 0; job->crc_ok[frame] && path < list->paths; ++path) {
+        const float behind = (float)(list->metrics[path] - list->metrics[winner]) * nats;
+        if (path != winner && behind >= 0 && behind < NEGLIGIBLE &&
+            long_list_message(list, self->code, path, self->message))
+            job_add_rival(job, self->message);
+    }
+    long_list_drops(list, winner, self->drops);
+    job_finish_weighing(job, frame,
+                        (struct drops){self->drops, list->trail_count, list->size, nats, true});
+}
+
 static void decode_with_long_list(struct engine *engine, const struct job *job, const int *frames,
                                   int count) {
     struct fixed *self = (struct fixed *)engine;
-    const int k = self->code->plan.settings.k;
     for (const int *frame = frames; frame < frames + count; ++frame) {
         load_frame(self, job, *frame, self->frames);
         self->isa.long_walk(self->long_list, self->frames);
-        job->crc_ok[*frame] = long_list_winner(self->long_list, self->code, self->message);
-        unpack_bits(self->message, k, job->bits + (size_t)*frame * k);
+        const int winner = long_list_winner(self->long_list, self->code, self->message);
+        job->crc_ok[*frame] = long_list_message(self->long_list, self->code, winner, self->message);
+        job_deliver(job, *frame, self->message);
+        if (job->weigher)
+            weigh_long_list(self, job, *frame, winner);
     }
 }
 
@@ -161,14 +149,16 @@ static void destroy(struct engine *engine) {
     free(self->frames);
     free(self->received);
     free(self->message);
+    free(self->drops);
     free(self);
 }
 
 static void choose_variants(struct fixed *self, const struct engine_settings *settings) {
+    // A lone path never forks, so nothing would note what it drops.
+    const int least = max_int(settings->list_size, 1 + settings->weighs);
     for (size_t i = 0; i < sizeof all_variants / sizeof(const struct variant *); ++i) {
         const struct variant *variant = all_variants[i];
-        if (variant->isa != settings->isa || variant->paths < settings->list_size ||
-            variant->paths >= 2 * settings->list_size)
+        if (variant->isa != settings->isa || variant->paths < least || variant->paths >= 2 * least)
             continue;
         // A row of two vectors pays only while the workspace stays in the cache.
         if (variant->width > MAX_LANES && self->variant_count > 0 &&
@@ -199,14 +189,16 @@ static bool allocate(struct fixed *self) {
     self->stride = self->schedule.input_length | MAX_LANES;
     const size_t lanes = self->stride * (widest ? frames_of(widest) : 1);
     if (widest)
-        self->pass.workspace = allocate_lanes((size_t)self->schedule.rows * widest->width);
+        self->pass.workspace =
+            allocate_lanes((size_t)self->schedule.rows * widest->width + DROP_LANES);
     else
         self->long_list = long_list_create(&self->schedule, self->pass.list_size);
     self->frames = allocate_lanes(lanes);
     self->received = as_sent ? NULL : calloc(self->stride, sizeof *self->received);
     self->message = calloc(packed_size(plan_info_count(plan)), 1);
-    if (!(self->pass.workspace || self->long_list) || !self->frames || !self->message ||
-        (!as_sent && !self->received))
+    self->drops = calloc(self->schedule.record_count + 1, sizeof *self->drops);
+    if (!(self->pass.workspace || self->long_list) || !self->drops || !self->frames ||
+        !self->message || (!as_sent && !self->received))
         return false;
     const bool shortened = plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN;
     for (size_t i = 0; i < lanes; ++i)
@@ -225,10 +217,10 @@ struct engine *fixed_engine_create(const mkp_code *code, const struct engine_set
     self->pass.schedule = &self->schedule;
     self->pass.list_size = settings->list_size;
     self->quantiser =
-        (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127, 0};
+        (struct quantiser){code->plan.settings.n, input_level(&code->plan.settings), 127, 0, 1};
     choose_variants(self, settings);
     if (!schedule_build(&self->schedule, code, settings) || !allocate(self) ||
-        (settings->list_size == 1 &&
+        (settings->list_size == 1 && !settings->weighs &&
          !program_build(&self->program, &self->schedule, self->variants[0]->width))) {
         destroy(&self->engine);
         return NULL;

@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The plain list decoder: one bit at a time, no shortcuts. The vector decoder is held against it.
 // Compiled twice, with EXACT 0 and 1 and the matching ENGINE_CREATE.
-#include "code/float_arithmetic.h"
-#include "decode/engine.h"
+#include "decode/float_input.h"
 
 #include "code/equations.h"
 
 #include <stdlib.h>
-
-// Stands for infinity, and stays finite when a whole frame of it is summed.
-static const soft CERTAIN = 1e30F;
 
 // For each surviving path, the number it had earlier. Paths are never copied: what was stored
 // before a decision is read through this.
@@ -40,6 +36,12 @@ struct reference {
     int honoured;                     // constraints so far
     hard *parities;                   // [path at the last information bit][constraint]
     hard *spare_parities;
+
+    // For soft output.
+    float step_size;    // of these metrics
+    int16_t *kept;      // [information bit][path]
+    int16_t *dropped;   // the same, of the next best
+    struct drop *drops; // [information bit]
 };
 
 static void set_unchanged(const struct reference *self, struct ancestry *ancestry) {
@@ -87,23 +89,37 @@ static void update_parities(struct reference *self, const struct candidate *surv
     self->parities = next;
 }
 
+// `ranked` holds the survivors of an information bit, and then the others.
+static void note_metrics(const struct reference *self, const struct candidate *ranked, int count) {
+    const int size = self->settings.list_size;
+    for (int i = 0; i < 2 * size; ++i) {
+        const double steps =
+            i < count ? (ranked[i].metric - ranked[0].metric) / self->step_size : INFINITY;
+        (i < size ? self->kept : self->dropped)[(size_t)self->decided * size + i % size] =
+            (int16_t)fmin(steps + 0.5, NOT_DROPPED);
+    }
+}
+
 static void decide_bit(struct reference *self, int position) {
     const struct constraints *constraints = &self->code->constraints;
     const bool is_dynamic = self->honoured < constraints->count &&
                             constraints->each[self->honoured].position == position;
     const soft *llr = self->llr[self->code->plan.transform.stages];
     const bool is_info = self->code->is_info[position];
-    struct candidate best[MKP_MAX_LIST_SIZE + 1];
+    struct candidate best[2 * MKP_MAX_LIST_SIZE + 1];
+    const int wanted = self->settings.list_size * (1 + self->settings.weighs);
     int count = 0;
     for (int path = 0; path < self->paths; ++path) {
         const size_t held = (size_t)self->recorded.of[path] * constraints->count + self->honoured;
         const int frozen = is_dynamic && self->parities[held];
         for (int bit = frozen; bit <= (is_info | frozen); ++bit) {
             const double metric = self->metric[path] + soft_cost(soft_flip(llr[path], bit));
-            insert(best, &count, self->settings.list_size, (struct candidate){metric, path, bit});
+            insert(best, &count, wanted, (struct candidate){metric, path, bit});
         }
     }
-    self->paths = count;
+    if (is_info && self->settings.weighs)
+        note_metrics(self, best, count);
+    self->paths = count = min_int(count, self->settings.list_size);
     if (is_info)
         update_parities(self, best);
     self->honoured += is_dynamic;
@@ -192,22 +208,10 @@ static void decode_node(struct reference *self, int depth, int start, int length
     memcpy(&self->step, &node.since[0], self->paths * sizeof *self->step.of);
 }
 
-static soft read_soft(const struct job *job, size_t index) {
-    if (job->format == SOFT_INT16)
-        return ((const int16_t *)job->soft)[index];
-    if (job->format == SOFT_INT8)
-        return ((const int8_t *)job->soft)[index];
-    const soft value = ((const float *)job->soft)[index];
-    return isnan(value) ? 0 : copysignf(smaller(fabsf(value), CERTAIN), value);
-}
-
 static void load_frame(struct reference *self, const struct job *job, int frame) {
-    const struct plan *plan = &self->code->plan;
-    const soft unsent = plan->settings.rate_matching == MKP_RATE_MATCHING_SHORTEN ? CERTAIN : 0;
-    for (int position = 0; position < plan->transform.length; ++position)
-        self->llr[0][position] = unsent;
-    for (int i = 0; i < plan->settings.n; ++i)
-        self->llr[0][self->code->sent[i]] = -read_soft(job, (size_t)frame * plan->settings.n + i);
+    read_frame(self->code, job, frame, self->llr[0]);
+    self->step_size =
+        job->weigher ? job->weigher->level(job->weigher, job_floats(job, frame)) / 128 : 1;
     self->paths = 1;
     self->decided = 0;
     self->honoured = 0;
@@ -227,19 +231,40 @@ static bool trace_back(struct reference *self, int path) {
     return crc_holds(&self->code->crc, self->message, self->code->plan.settings.k);
 }
 
+// `message` must hold the winner's.
+static void weigh(struct reference *self, const struct job *job, int frame, int winner) {
+    job_name_winner(job, self->message);
+    const float nats = job_weigh(job, frame);
+    for (int rank = winner + 1; job->crc_ok[frame] && rank < self->paths; ++rank)
+        if ((self->metric[rank] - self->metric[winner]) * nats < NEGLIGIBLE &&
+            trace_back(self, self->recorded.of[rank]))
+            job_add_rival(job, self->message);
+    const int size = self->settings.list_size;
+    for (int i = self->decided - 1, path = self->recorded.of[winner]; i >= 0; --i) {
+        const size_t first = (size_t)i * size;
+        self->drops[i] = (struct drop){self->dropped + first, self->kept[first + path],
+                                       self->code->info_set[i] + 1};
+        path = self->parents[first + path];
+    }
+    job_finish_weighing(
+        job, frame,
+        (struct drops){self->drops, self->decided, size, nats * self->step_size, !EXACT});
+}
+
 static void decode(struct engine *engine, const struct job *job, const int *frames, int count) {
     struct reference *self = (struct reference *)engine;
-    const int k = self->code->plan.settings.k;
     for (int i = 0; i < count; ++i) {
         load_frame(self, job, frames[i]);
         decode_node(self, 0, 0, self->code->plan.transform.length);
-        bool found = false;
-        for (int rank = 0; rank < self->paths && !found; ++rank)
-            found = trace_back(self, self->recorded.of[rank]);
-        if (!found)
-            trace_back(self, self->recorded.of[0]);
-        unpack_bits(self->message, k, job->bits + (size_t)frames[i] * k);
-        job->crc_ok[frames[i]] = found;
+        int rank = 0;
+        while (rank < self->paths && !trace_back(self, self->recorded.of[rank]))
+            ++rank;
+        job->crc_ok[frames[i]] = rank < self->paths;
+        if (rank == self->paths)
+            trace_back(self, self->recorded.of[rank = 0]);
+        job_deliver(job, frames[i], self->message);
+        if (job->weigher)
+            weigh(self, job, frames[i], rank);
     }
 }
 
@@ -252,6 +277,9 @@ static void destroy(struct engine *engine) {
     free(self->message);
     free(self->parities);
     free(self->spare_parities);
+    free(self->kept);
+    free(self->dropped);
+    free(self->drops);
     free(self);
 }
 
@@ -272,8 +300,13 @@ struct engine *ENGINE_CREATE(const mkp_code *code, const struct engine_settings 
     self->message = malloc(packed_size(info_count));
     self->parities = calloc(list_size, code->constraints.count + 1);
     self->spare_parities = calloc(list_size, code->constraints.count + 1);
-    if (!self->llr[0] || !self->bits || !self->parents || !self->decisions || !self->message ||
-        !self->parities || !self->spare_parities) {
+    const size_t noted = settings->weighs ? info_count : 0;
+    self->kept = calloc(noted * list_size + 1, sizeof *self->kept);
+    self->dropped = calloc(noted * list_size + DROP_LANES, sizeof *self->dropped);
+    self->drops = calloc(noted + 1, sizeof *self->drops);
+    if (!self->kept || !self->dropped || !self->drops || !self->llr[0] || !self->bits ||
+        !self->parents || !self->decisions || !self->message || !self->parities ||
+        !self->spare_parities) {
         destroy(&self->engine);
         return NULL;
     }

@@ -41,7 +41,8 @@ static bool classify(const struct builder *builder, struct node node, enum actio
     if (node.length > LEAF_WORDS * builder->schedule->word_length || is_entangled(builder, node))
         return false;
     const bool t5 = has_t5(builder->schedule->transform, node.depth);
-    const bool is_t5_leaf = t5 && node.length == 5 && !builder->long_list && !builder->in_bytes;
+    const bool is_t5_leaf = t5 && node.length == 5 && !builder->long_list && !builder->in_bytes &&
+                            !builder->schedule->weighs;
     if (t5 && builder->schedule->approximate_t5) { // the shortcuts are those of exact equations
         *action = LEAF_T5;
         return is_t5_leaf;
@@ -93,10 +94,14 @@ static void add_leaf(struct builder *builder, struct node node, enum action acti
         tabulate_repetition(builder, node);
     add_far_rows(builder, node);
     if (schedule->records)
-        schedule->records[schedule->record_count] =
-            (struct record){builder->trace, builder->decided / WORD_BITS, words};
+        schedule->records[schedule->record_count] = (struct record){
+            builder->trace, builder->decided / WORD_BITS, words, node.start + node.length};
     ++schedule->record_count;
     builder->trace += words + builder->list;
+    if (schedule->weighs) {
+        add_op(builder, node, (struct op){.action = KEEP_METRICS, .target = builder->trace});
+        builder->trace += 2;
+    }
     builder->decided += info;
 }
 
@@ -104,7 +109,7 @@ static bool is_shared(const struct builder *builder, struct node node) {
     return node.start == 0 && node.depth < builder->schedule->shared_depth;
 }
 
-// Nothing reads the codewords of the last node at each depth.
+// Only soft output reads the codewords of the last node at each depth.
 static bool is_last(const struct builder *builder, struct node node) {
     return node.start + node.length == builder->schedule->transform->length;
 }
@@ -154,7 +159,7 @@ static void add_node(struct builder *builder, struct node node) {
             add_step(builder, node, input);
         add_node(builder, child);
     }
-    if (!is_last(builder, node))
+    if (!is_last(builder, node) || (builder->schedule->weighs && !builder->long_list))
         add_step(builder, node, size);
 }
 
@@ -194,7 +199,7 @@ static void lay_out_rows(struct builder *builder) {
         reserve(schedule, schedule->transform->length / schedule->word_length + WORD_BITS);
     schedule->message_words = 64 / WORD_BITS * ceil_div(plan_info_count(&builder->code->plan), 64);
     schedule->message = reserve(schedule, schedule->message_words);
-    schedule->metrics = reserve(schedule, 1);
+    schedule->metrics = reserve(schedule, 2);
     const int constraints = schedule->constraints->count;
     schedule->parity_rows = constraints ? constraints / WORD_BITS + NEAR_ROWS : 0;
     schedule->parities = reserve(schedule, schedule->parity_rows);
@@ -214,8 +219,9 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                     const struct engine_settings *settings) {
     *schedule = (struct schedule){.transform = &code->plan.transform,
                                   .constraints = &code->constraints,
-                                  .approximate_t5 = settings->approximate_t5};
-    const bool list = settings->list_size > 1;
+                                  .approximate_t5 = settings->approximate_t5,
+                                  .weighs = settings->weighs};
+    const bool list = settings->list_size > 1 || settings->weighs;
     struct builder builder = {.schedule = schedule,
                               .code = code,
                               .list = list,

@@ -46,6 +46,9 @@ enum action {
     LEAF_COSET,            // all frozen, and some of them dynamic
     LEAF_COSET_REPETITION, // the same with one information bit
     FAR_ROWS,              // updates `target` rows of parities after a leaf
+
+    KEEP_METRICS, // for soft output: copies two rows to `target`, after a leaf with information
+                  // bits
 };
 #undef STEP_ACTION
 
@@ -78,17 +81,20 @@ struct op {
 };
 
 // What a leaf with information bits leaves in the trace: its share of each message word that it
-// touches, then how it reordered the paths.
+// touches, then how it reordered the paths. For soft output, the metrics of the paths that it kept
+// and of those that it dropped follow.
 struct record {
     int trace;
     int first_word;
     int words;
+    int end; // the input after its last
 };
 
 struct schedule {
     const struct transform *transform;
     const struct constraints *constraints;
     bool approximate_t5;
+    bool weighs;
     struct op *ops;
     int op_count;
     struct record *records;
@@ -119,24 +125,13 @@ struct schedule {
     int bits;
     int message; // [message_words] rows, WORD_BITS message bits to a lane, top bit first
     int message_words;
-    int metrics;  // one row
+    int metrics;  // one row, and one of the best dropped in each lane since the last leaf
     int parities; // [parity_rows] rows, the first constraint in the top bit
     int parity_rows;
     int rows;
 
     int parity_work; // roughly the row operations that keep the far rows
 };
-
-// A leaf's inputs from its codeword, by its depth's table in `inverse`.
-ALWAYS_INLINE uint64_t leaf_inputs(const uint64_t *inverse, int size, uint64_t codeword) {
-    uint64_t inputs = 0;
-    do {
-        inputs ^= inverse[codeword & 15] ^ inverse[16 + (codeword >> 4 & 15)];
-        codeword >>= 8;
-        inverse += 32;
-    } while ((size -= 8) > 0);
-    return inputs;
-}
 
 // False when out of memory; schedule_free is then still to be called.
 bool schedule_build(struct schedule *schedule, const mkp_code *code,

@@ -3,6 +3,7 @@
 // and the constraints.
 #include "design/create.h"
 
+#include "code/systematic/systematic.h"
 #include "design/automatic.h"
 #include "design/defaults.h"
 #include "design/given_constraints.h"
@@ -85,5 +86,11 @@ mkp_status mkp_code_create(const mkp_code_settings *settings, mkp_code **code, m
     *code = NULL;
     struct plan plan;
     TRY(make_plan(&plan, settings, error));
-    return code_from_plan(&plan, code, error);
+    TRY(code_from_plan(&plan, code, error));
+    const mkp_status status = plan.settings.systematic ? make_systematic(*code, error) : MKP_OK;
+    if (status != MKP_OK) {
+        mkp_code_destroy(*code);
+        *code = NULL;
+    }
+    return status;
 }

@@ -68,6 +68,9 @@ static mkp_status check_settings(const mkp_sim_settings *settings, mkp_error *er
     if (!settings->max_errors && !settings->max_frames && settings->max_seconds == 0 &&
         !settings->progress)
         return REJECT(error, "the run would never end; limit its errors, frames or seconds");
+    if (!(settings->min_confidence >= 0 && settings->min_confidence < 1))
+        return REJECT(error, "min_confidence = %g; use at least 0 and less than 1",
+                      settings->min_confidence);
     if (settings->threads < 0 || settings->threads > MAX_THREADS)
         return REJECT(error, "threads = %d; use 1 to %d", settings->threads, MAX_THREADS);
     if (settings->ranks < 0 || settings->ranks > MAX_RANKS || settings->rank < 0 ||

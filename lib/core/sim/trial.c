@@ -19,7 +19,12 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
     trial->n = mkp_code_describe(code)->n;
     trial->k = mkp_code_describe(code)->k;
     trial->frames = frames_a_chunk(trial->n);
-    TRY(mkp_decoder_create(code, decoder, &trial->decoder, error));
+    mkp_decoder_settings own;
+    TRY(read_settings(&own, sizeof own, SIZE_THROUGH(mkp_decoder_settings, isa), decoder, error));
+    own.soft_output |= settings->min_confidence > 0;
+    if (own.soft_output && own.llr_scale == 0) // every channel here gives LLRs
+        own.llr_scale = 1;
+    TRY(mkp_decoder_create(code, &own, &trial->decoder, error));
     TRY(mkp_encoder_create(code, &trial->encoder, error));
     const size_t bits = (size_t)trial->frames * trial->n + RANDOM_BLOCK;
     trial->payloads = malloc(bits);
@@ -30,6 +35,11 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
     trial->gains = malloc((2 * (size_t)trial->n + RANDOM_BLOCK) * sizeof *trial->gains);
     trial->words = malloc(bits * sizeof *trial->words);
     trial->weights = calloc(trial->frames, sizeof *trial->weights);
+    if (settings->min_confidence > 0) {
+        trial->confidence = calloc(trial->frames, sizeof *trial->confidence);
+        if (!trial->confidence)
+            return NO_MEMORY(error);
+    }
     const bool ready =
         settings->bits_per_symbol < 2 || qam_init(&trial->qam, trial->n, settings->bits_per_symbol);
     if (!ready || !trial->weights || !trial->payloads || !trial->codewords || !trial->decoded ||
@@ -45,6 +55,7 @@ void trial_free(struct trial *trial) {
     free(trial->codewords);
     free(trial->decoded);
     free(trial->crc_ok);
+    free(trial->confidence);
     free(trial->soft);
     free(trial->gains);
     free(trial->words);
@@ -163,7 +174,11 @@ struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint
         pass_gaussian(trial, &random);
     else
         pass_discrete(trial, &random);
-    mkp_decode(trial->decoder, trial->soft, trial->frames, trial->decoded, trial->crc_ok);
+    if (trial->confidence)
+        mkp_decode_soft(trial->decoder, trial->soft, trial->frames, trial->decoded, trial->crc_ok,
+                        trial->confidence, NULL, NULL);
+    else
+        mkp_decode(trial->decoder, trial->soft, trial->frames, trial->decoded, trial->crc_ok);
 
     struct tally tally = {0};
     mkp_counts *counts = &tally.counts;
@@ -172,13 +187,15 @@ struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint
         if (number < first || number >= end)
             continue;
         ++counts->frames;
-        if (memcmp(trial->payloads + frame * k, trial->decoded + frame * k, k) == 0)
+        const bool trusted =
+            !trial->confidence || trial->confidence[frame] >= settings->min_confidence;
+        if (trusted && memcmp(trial->payloads + frame * k, trial->decoded + frame * k, k) == 0)
             continue;
         ++counts->block_errors;
         const double weight = trial->scale > 0 ? trial->weights[frame] : 1;
         tally.weight += weight;
         tally.squares += weight * weight;
-        counts->undetected_errors += trial->crc_ok[frame];
+        counts->undetected_errors += trusted && trial->crc_ok[frame];
         for (size_t i = frame * k; i < (frame + 1) * k; ++i)
             counts->bit_errors += trial->payloads[i] ^ trial->decoded[i];
     }

@@ -25,6 +25,7 @@ struct trial {
     uint8_t *codewords;
     uint8_t *decoded;
     uint8_t *crc_ok;
+    double *confidence; // NULL without a min_confidence
     float *soft;
     float *gains;    // one frame's
     uint32_t *words; // random ones

@@ -64,6 +64,17 @@ static inline uint64_t load_bits(const uint8_t *packed, unsigned offset) {
 // rows g * group + j for each bit j of v. `rows` is padded with zeros to a whole group.
 void tabulate_sums(const uint64_t *rows, int count, int group, uint64_t *table);
 
+// Multiplies the low `count` bits by such a table of 4-bit groups. The other bits must be 0.
+ALWAYS_INLINE uint64_t sum_by_nibbles(const uint64_t *table, int count, uint64_t bits) {
+    uint64_t sum = 0;
+    do {
+        sum ^= table[bits & 15] ^ table[16 + (bits >> 4 & 15)];
+        bits >>= 8;
+        table += 32;
+    } while ((count -= 8) > 0);
+    return sum;
+}
+
 // Packs the lowest bits of `count` bytes, and clears the rest of the last word.
 void pack_bits(const uint8_t *bits, int count, uint8_t *packed);
 void unpack_bits(const uint8_t *packed, int count, uint8_t *bits);

@@ -17,6 +17,30 @@ static void coder_free(struct coder *self) {
     *self = (struct coder){0};
 }
 
+// On failure, the coder keeps those that it had.
+static mkp_status make_decoders(struct coder *self, mkp_decoder_settings settings,
+                                mkp_error *error) {
+    // It must differ from the first, since words on which the two agree are trusted.
+    const mkp_decoder_settings other = {
+        .size = sizeof other,
+        .list_size = settings.list_size < THOROUGH_LIST ? THOROUGH_LIST : THOROUGH_LIST / 2,
+        .isa = settings.isa};
+    mkp_decoder *first = NULL;
+    mkp_decoder *thorough = NULL;
+    mkp_status status = mkp_decoder_create(self->code, &settings, &first, error);
+    if (status == MKP_OK)
+        status = mkp_decoder_create(self->code, &other, &thorough, error);
+    if (status != MKP_OK) {
+        mkp_decoder_destroy(first);
+        return status;
+    }
+    mkp_decoder_destroy(self->decoder);
+    mkp_decoder_destroy(self->thorough);
+    self->decoder = first;
+    self->thorough = thorough;
+    return MKP_OK;
+}
+
 static mkp_status coder_init(struct coder *self, const mkp_code *code,
                              mkp_decoder_settings settings, mkp_error *error) {
     self->code = code;
@@ -25,15 +49,7 @@ static mkp_status coder_init(struct coder *self, const mkp_code *code,
         return NO_MEMORY(error);
     fill_interleaver(mkp_code_describe(code)->n, self->interleaver);
     TRY(mkp_encoder_create(code, &self->encoder, error));
-    if (!settings.size)
-        return MKP_OK;
-    TRY(mkp_decoder_create(code, &settings, &self->decoder, error));
-    // It must differ from the first, since words on which the two agree are trusted.
-    const mkp_decoder_settings thorough = {
-        .size = sizeof thorough,
-        .list_size = settings.list_size < THOROUGH_LIST ? THOROUGH_LIST : THOROUGH_LIST / 2,
-        .isa = settings.isa};
-    return mkp_decoder_create(code, &thorough, &self->thorough, error);
+    return settings.size ? make_decoders(self, settings, error) : MKP_OK;
 }
 
 static mkp_status make_fixed(struct codebook *self, int number, mkp_decoder_settings settings,
@@ -50,10 +66,11 @@ static mkp_status make_fixed(struct codebook *self, int number, mkp_decoder_sett
 // The caller's settings need not outlive the book, and some suit only the caller's code.
 static mkp_status keep_settings(struct codebook *self, mkp_decoder_settings settings,
                                 mkp_error *error) {
+    self->own_settings = settings;
     settings.adaptive = settings.approximate_t5 = false;
     mkp_decoder *trial;
     TRY(mkp_decoder_create(header_coder(self, 1)->code, &settings, &trial, error));
-    settings.isa = mkp_decoder_isa(trial);
+    settings.isa = self->own_settings.isa = mkp_decoder_isa(trial);
     mkp_decoder_destroy(trial);
     self->settings = settings;
     return MKP_OK;
@@ -75,6 +92,17 @@ void codebook_free(struct codebook *self) {
     coder_free(&self->own);
     for (int number = 0; number < FIXED_CODES; ++number)
         coder_free(&self->fixed[number]);
+}
+
+void codebook_set_list_size(struct codebook *self, int list_size) {
+    self->settings.list_size = self->own_settings.list_size = list_size;
+    if (self->own.code)
+        make_decoders(&self->own, self->own_settings, NULL);
+    for (int number = 0; number < FIXED_CODES; ++number) {
+        const bool is_header = number == header_code_number(1) || number == header_code_number(2);
+        if (self->fixed[number].code && !is_header)
+            make_decoders(&self->fixed[number], self->settings, NULL);
+    }
 }
 
 const struct coder *header_coder(const struct codebook *self, int version) {

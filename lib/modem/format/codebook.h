@@ -19,6 +19,7 @@ struct coder {
 
 struct codebook {
     mkp_decoder_settings settings; // a size of 0 makes no decoders
+    mkp_decoder_settings own_settings;
     struct coder own;
     unsigned own_fingerprint; // as headers have it
     struct coder fixed[FIXED_CODES];
@@ -28,6 +29,9 @@ struct codebook {
 mkp_status codebook_init(struct codebook *book, const mkp_code *own,
                          const mkp_decoder_settings *settings, mkp_error *error);
 void codebook_free(struct codebook *book);
+
+// Remakes the payloads' decoders. One that memory has no room for keeps its size.
+void codebook_set_list_size(struct codebook *book, int list_size);
 
 const struct coder *header_coder(const struct codebook *book, int version);
 

@@ -40,6 +40,13 @@ void framing_write(struct framing *self, int version, const uint8_t *payload, in
     unpack_bits(first_byte_sent(self, version), count, self->bits);
 }
 
+int framing_claimed_length(const struct framing *self) {
+    int length = 0;
+    for (int bit = 0; bit < 8 * LENGTH_BYTES; ++bit)
+        length |= self->bits[bit] << bit;
+    return length;
+}
+
 struct packet framing_read(struct framing *self, int version, int length, int codewords, int k) {
     struct packet packet = {.status = PACKET_BAD_LENGTH, .payload = self->bytes + LENGTH_BYTES};
     store_word(self->bytes, length);

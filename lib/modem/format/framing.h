@@ -26,6 +26,9 @@ void framing_free(struct framing *framing);
 void framing_write(struct framing *framing, int version, const uint8_t *payload, int length,
                    int count);
 
+// What the first bits of a version 1 packet say.
+int framing_claimed_length(const struct framing *framing);
+
 // Reads bits[codewords * k]. Only version 2 needs to be told the length.
 struct packet framing_read(struct framing *framing, int version, int length, int codewords, int k);
 

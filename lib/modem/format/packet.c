@@ -18,6 +18,7 @@ struct packet_encoder {
 struct packet_decoder {
     struct packet_encoder sender;
     mkp_decoder *decoder;
+    double *confidence; // [codeword], with soft output
     uint8_t codeword[];
 };
 
@@ -72,7 +73,11 @@ mkp_status packet_decoder_create(const mkp_code *code, const mkp_decoder_setting
     if (!self)
         return NO_MEMORY(error);
     TRY(sender_init(&self->sender, code, error));
-    return mkp_decoder_create(code, settings, &self->decoder, error);
+    TRY(mkp_decoder_create(code, settings, &self->decoder, error));
+    if (!settings->soft_output)
+        return MKP_OK;
+    self->confidence = calloc(codewords_for(code, packet_max_length(code)), sizeof(double));
+    return self->confidence ? MKP_OK : NO_MEMORY(error);
 }
 
 void packet_decoder_destroy(struct packet_decoder *self) {
@@ -80,6 +85,7 @@ void packet_decoder_destroy(struct packet_decoder *self) {
         return;
     sender_free(&self->sender);
     mkp_decoder_destroy(self->decoder);
+    free(self->confidence);
     free(self);
 }
 
@@ -88,12 +94,23 @@ struct packet packet_decode(struct packet_decoder *self, const float *soft, size
     const mkp_code *code = self->sender.code;
     const int n = mkp_code_describe(code)->n;
     const int k = mkp_code_describe(code)->k;
-    const size_t codewords = count / n;
-    if (codewords < (size_t)codewords_for(code, 0) ||
-        codewords > (size_t)codewords_for(code, packet_max_length(code)))
+    const size_t most = codewords_for(code, packet_max_length(code));
+    size_t codewords = count / n < most ? count / n : most;
+    if (codewords < (size_t)codewords_for(code, 0))
         return (struct packet){.status = PACKET_BAD_LENGTH};
-    mkp_decode(self->decoder, soft, codewords, framing->bits, NULL);
+    if (self->confidence)
+        mkp_decode_soft(self->decoder, soft, codewords, framing->bits, NULL, self->confidence, NULL,
+                        NULL);
+    else
+        mkp_decode(self->decoder, soft, codewords, framing->bits, NULL);
+    // Only the CRC-32 can tell padding from a damaged length.
+    const size_t claimed = codewords_for(code, framing_claimed_length(framing));
+    if (claimed < codewords && framing_read(framing, 1, 0, (int)claimed, k).status == PACKET_GOOD)
+        codewords = claimed;
     struct packet packet = framing_read(framing, 1, 0, (int)codewords, k);
+    packet.confidence = 1;
+    for (size_t word = 0; self->confidence && word < codewords; ++word)
+        packet.confidence *= self->confidence[word];
     for (size_t word = 0; packet.status == PACKET_GOOD && word < codewords; ++word) {
         mkp_encode(self->sender.encoder, framing->bits + word * k, 1, self->codeword);
         packet.code_bits += n;

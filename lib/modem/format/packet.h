@@ -27,6 +27,7 @@ struct packet {
     size_t length;
     size_t code_bits;      // good packets only
     size_t corrected_bits; // how many of those arrived with the wrong sign
+    double confidence;     // from packet_decode with soft output: that every codeword is right
 };
 
 // PACKET_MAX_LENGTH, but less for rates below 1/32.
@@ -48,7 +49,7 @@ mkp_status packet_decoder_create(const mkp_code *code, const mkp_decoder_setting
                                  struct packet_decoder **decoder, mkp_error *error);
 void packet_decoder_destroy(struct packet_decoder *decoder);
 
-// Takes any count. What is left after the last whole codeword is ignored.
+// Takes any count. What follows the packet's last codeword is ignored.
 struct packet packet_decode(struct packet_decoder *decoder, const float *soft, size_t count);
 
 #ifdef __cplusplus

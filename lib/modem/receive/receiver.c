@@ -76,6 +76,10 @@ mkp_status receiver_create(const mkp_code *code, double samples_per_symbol,
     return ready ? MKP_OK : NO_MEMORY(error);
 }
 
+void receiver_set_list_size(struct receiver *self, int list_size) {
+    codebook_set_list_size(&self->book, list_size);
+}
+
 void receiver_destroy(struct receiver *self) {
     if (!self)
         return;

@@ -37,6 +37,9 @@ mkp_status receiver_create(const mkp_code *code, double samples_per_symbol,
                            mkp_error *error);
 void receiver_destroy(struct receiver *receiver);
 
+// The size must suit the other decoder settings.
+void receiver_set_list_size(struct receiver *receiver, int list_size);
+
 // Takes I and Q pairs of any value. It allocates only a mode's decoders, when they are first
 // needed.
 void receiver_write(struct receiver *receiver, const float *samples, size_t count,

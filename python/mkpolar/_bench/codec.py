@@ -57,6 +57,7 @@ class Case:
     baseline: Optional["Case"] = None
     rounds: list[NDArray[np.float64]] = field(default_factory=list)  # (slice, call) seconds
     errors: int = 0
+    timer: Any = _native.time_calls
 
     def run_round(self) -> None:
         inputs, outputs = np.empty_like(self.inputs[0]), np.ones_like(self.expected[0])
@@ -65,7 +66,7 @@ class Case:
         for given, expected in zip(self.inputs, self.expected):
             inputs[:] = given
             batch = len(inputs) if self.many else 1
-            seconds.append(_native.time_calls(self.subject, inputs, outputs, batch))
+            seconds.append(self.timer(self.subject, inputs, outputs, batch))
             self.errors += int((outputs != expected).any(axis=1).sum())
         self.rounds.append(np.array(seconds))
 
@@ -145,7 +146,7 @@ def _stock_cases(setup: Setup) -> list[Case]:
         or not 32 <= code.n <= LONGEST_STOCK
     ):
         return []
-    twin = Code(code.n, code.k, code.kernels, info_set=code.info_set, bit_reversed=True)
+    twin = Code(code.n, code.k, code.kernels, "distance", info_set=code.info_set, bit_reversed=True)
     bits, soft = noisy_frames(code, setup.ebn0)
     soft = np.ascontiguousarray(soft if code.bit_reversed else soft[..., twin.sent_positions])
     frozen = np.setdiff1d(np.arange(code.n), code.info_set).tolist()
@@ -194,15 +195,15 @@ def cases(setup: Setup) -> Table:
     return f"One core. Latency is a call's; many frames are {len(own[1].inputs[0])}.", rows
 
 
-def _exact_length(setup: Setup, n: int) -> Setup:
+def exact_length(setup: Setup, n: int) -> Setup:
     """The paper's reliability design, with the smallest kernels first."""
-    kernels = Code(n, 1, info_set=[0]).kernels
+    kernels = Code(n, 1, design="distance").kernels
     return replace(setup, code=Code(n, n // 2, kernels, "reliability", setup.ebn0))
 
 
 def lists(setup: Setup) -> Table:
     columns = []
-    for own in _exact_length(setup, 1024), _exact_length(setup, 768):
+    for own in exact_length(setup, 1024), exact_length(setup, 768):
         columns.append(
             [
                 decoder_case(own, 1, False),
@@ -228,7 +229,7 @@ def lists(setup: Setup) -> Table:
 
 def lengths(setup: Setup) -> Table:
     sizes = (1024, 192, 768, 1944, 90, 200)
-    columns = [_own_cases(_exact_length(setup, n)) for n in sizes]
+    columns = [_own_cases(exact_length(setup, n)) for n in sizes]
     take_turns([case for column in columns for case in column], 3 * setup.seconds)
     rows = [["case", *(f"N = {n}" for n in sizes)]]
     for first, *others in zip(*columns):
@@ -255,7 +256,12 @@ def precoded(setup: Setup) -> Table:
     for n in 64, 128, 200, 256, 384, 1024, 2000:
         code = Code(n, n // 2, design="precoded")
         bare = Code(
-            n, code.k, code.kernels, info_set=code.info_set, rate_matching=code.rate_matching
+            n,
+            code.k,
+            code.kernels,
+            code.design,
+            info_set=code.info_set,
+            rate_matching=code.rate_matching,
         )
         groups[n] = [
             [
@@ -285,7 +291,7 @@ def precoded(setup: Setup) -> Table:
 def growth(setup: Setup) -> Table:
     short, long = 1944, 19440
     pairs = [
-        [decoder_case(_exact_length(setup, n), size, many) for n in (short, long)]
+        [decoder_case(exact_length(setup, n), size, many) for n in (short, long)]
         for size in (setup.list_size, 1)
         for many in (False, True)
     ]

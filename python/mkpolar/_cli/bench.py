@@ -11,7 +11,7 @@ import platform
 import re
 from contextlib import suppress
 
-from .._bench import codec, designs, flowgraphs, receiver
+from .._bench import codec, designs, family, flowgraphs, receiver
 from .._code import Code
 from .._decoder import Decoder
 from . import common
@@ -27,6 +27,9 @@ SUITES = {
     "lengths": codec.lengths,
     "precoded": codec.precoded,
     "growth": codec.growth,
+    "systematic": family.systematic,
+    "soft": family.soft_output,
+    "stack": family.stack,
     "flowgraph": flowgraphs.stream,
     "sim": flowgraphs.simulation,
     "receiver": receiver.speeds,

@@ -28,6 +28,7 @@ CODE_SETTINGS = (
     "exact_length",
     "constraints",
     "convolution",
+    "systematic",
 )
 DECODER_SETTINGS = ("list_size", "adaptive", "arithmetic", "isa", "approximate_t5")
 
@@ -139,6 +140,9 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
         help="the codeword order of GNU Radio's own polar blocks",
     )
     group.add_argument(
+        "--systematic", action="store_const", const=True, help="each codeword holds its payload"
+    )
+    group.add_argument(
         "--search-order",
         action="store_const",
         const=True,
@@ -184,7 +188,7 @@ def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] 
     return Code(n, k, **given(arguments, CODE_SETTINGS))
 
 
-def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
+def add_decoder_arguments(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("decoder")
     group.add_argument(
         "--list-size", type=int, default=8, metavar="L", help="1 (SC) to 1024; default: 8"
@@ -202,6 +206,7 @@ def add_decoder_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--approximate-t5", action="store_true", help="the paper's equation for T5's third input"
     )
+    return group
 
 
 def add_simulation_arguments(parser: argparse.ArgumentParser) -> None:
@@ -231,7 +236,8 @@ def code_facts(code: Code) -> dict[str, str]:
         "code": f"({code.n},{code.k}), fingerprint {code.fingerprint}",
         "kernels": kernels_text(code)
         + (f", {removed} from {length}" if removed else "")
-        + (", bit-reversed" if code.bit_reversed else ""),
+        + (", bit-reversed" if code.bit_reversed else "")
+        + (", systematic" if code.systematic else ""),
         "design": design_text(code) + (f", {constraints_text(code)}" if code.constraints else ""),
         "CRC": crc_text(code),
     }

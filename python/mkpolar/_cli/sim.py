@@ -14,7 +14,7 @@ from typing import Any, Optional
 
 from .. import _results
 from .._code import Code
-from .._decoder import Decoder
+from .._decoder import ALGORITHMS, Decoder
 from .._simulation import DEFAULT_LIMITS, MODULATIONS, ErrorRates, simulate
 from .._text import check_writable, is_special, write_text
 from . import common
@@ -58,7 +58,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     limits.add_argument("--frames", type=common.POSITIVE, metavar="N", help="frames")
     limits.add_argument("--seconds", type=common.SECONDS, metavar="S", help="time")
     common.add_code_arguments(parser)
-    common.add_decoder_arguments(parser)
+    decoder = common.add_decoder_arguments(parser)
+    decoder.add_argument("--algorithm", choices=ALGORITHMS, default="list", help="default: list")
+    decoder.add_argument(
+        "--min-confidence",
+        type=common.number(0, 0.999999999),
+        default=0,
+        metavar="P",
+        help="use soft output, and give up frames that are less likely than this to be right",
+    )
 
 
 def _communicator() -> Any:
@@ -101,7 +109,7 @@ class _Record:
             raise ValueError(f"cannot carry on from {error}; {advice}") from None
         for row in rows:
             for name in (*_results.IDENTIFYING, "seed"):
-                usual = "bpsk" if name == "modulation" else None
+                usual = _results.USUAL.get(name)
                 held, wanted = row.cells.get(name, usual), self._description.get(name, usual)
                 if held != wanted:
                     raise ValueError(
@@ -180,11 +188,12 @@ def _check_levels(arguments: argparse.Namespace) -> None:
 def _run(arguments: argparse.Namespace, comm: Any) -> None:
     _check_levels(arguments)
     code = common.code_from(arguments)
-    decoder = common.given(arguments, common.DECODER_SETTINGS)
-    Decoder(code, **decoder)  # so that its errors come before the file is touched
+    decoder = common.given(arguments, (*common.DECODER_SETTINGS, "algorithm"))
+    # Its errors must come before the file is touched.
+    Decoder(code, **decoder, soft_output=arguments.min_confidence > 0)
     settings = {
         **decoder,
-        **common.given(arguments, ("channel", "modulation", "seed", "threads")),
+        **common.given(arguments, ("channel", "modulation", "seed", "threads", "min_confidence")),
         "comm": comm,
         **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS),
     }

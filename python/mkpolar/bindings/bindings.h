@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/handles.h"
+#include "blocks/decoder_settings.h"
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -31,6 +31,10 @@ gr::mkpolar::decoder_options make_options(int list_size, bool adaptive,
                                           const std::string &arithmetic,
                                           const std::optional<std::string> &isa,
                                           bool approximate_t5);
+
+gr::mkpolar::decoder_settings make_settings(const gr::mkpolar::decoder_options &options,
+                                            const std::string &algorithm, bool soft_output,
+                                            std::optional<double> llr_scale);
 
 // The code's settings, in the form that the constructor of the bound class takes.
 py::dict describe(const mkp_code *code);

@@ -16,17 +16,32 @@ namespace {
 template <typename Block, typename... Bases>
 using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-// Spells a factory's decoder_options out as the arguments of mkpolar.Decoder.
+// Spells a factory's settings out as the arguments of mkpolar.Decoder.
 template <typename Result, typename... Rest>
-auto with_options(Result (*make)(const code::sptr &, const decoder_options &, Rest...)) {
+auto with_settings(Result (*make)(const code::sptr &, const mkp_decoder_settings &, Rest...)) {
     return
         [make](const code::sptr &code, int list_size, bool adaptive, const std::string &arithmetic,
-               const std::optional<std::string> &isa, bool approximate_t5, Rest... rest) {
-            return make(code, make_options(list_size, adaptive, arithmetic, isa, approximate_t5),
+               const std::optional<std::string> &isa, bool approximate_t5, Rest... rest,
+               const std::string &algorithm, bool soft_output, std::optional<double> llr_scale) {
+            const auto options = make_options(list_size, adaptive, arithmetic, isa, approximate_t5);
+            return make(code, *make_settings(options, algorithm, soft_output, llr_scale).get(),
                         rest...);
         };
 }
 
+fec_decoder::sptr make_variable(const code::sptr &code, int list_size, bool adaptive,
+                                const std::string &arithmetic,
+                                const std::optional<std::string> &isa, bool approximate_t5,
+                                const std::string &algorithm) {
+    return with_settings(&fec_decoder::make_with)(code, list_size, adaptive, arithmetic, isa,
+                                                  approximate_t5, algorithm, false, std::nullopt);
+}
+
+#define ALGORITHM_ARGUMENT py::kw_only(), py::arg("algorithm") = "list"
+#define KEYWORD_ARGUMENTS                                                                          \
+    ALGORITHM_ARGUMENT, py::arg("soft_output") = false, py::arg("llr_scale") = py::none()
+#define LIST_SIZE_SETTER(Block)                                                                    \
+    "set_list_size", &Block::set_list_size, py::arg("list_size"), "Safe while the flowgraph runs."
 #define DECODER_ARGUMENTS py::arg("code"), OPTION_ARGUMENTS
 #define OPTION_ARGUMENTS                                                                           \
     py::arg("list_size") = 8, py::arg("adaptive") = false, py::arg("arithmetic") = "fixed",        \
@@ -63,9 +78,13 @@ burst_transmitter::sptr make_transmitter(const code::sptr &code, const std::stri
     return made;
 }
 
-burst_receiver::sptr make_receiver(const code::sptr &code, const decoder_options &options,
+burst_receiver::sptr make_receiver(const code::sptr &code, int list_size, bool adaptive,
+                                   const std::string &arithmetic,
+                                   const std::optional<std::string> &isa, bool approximate_t5,
                                    double samples_per_symbol) {
-    return burst_receiver::make_at_rate(samples_per_symbol, code, options);
+    return burst_receiver::make_at_rate(
+        samples_per_symbol, code,
+        make_options(list_size, adaptive, arithmetic, isa, approximate_t5));
 }
 
 // The code that a mode uses for a packet of that length, as its settings, and how many codewords.
@@ -89,8 +108,9 @@ void bind_variables(py::module_ &module) {
                     "The packed async encoder needs pad_to_bytes unless n is a multiple of 8.");
     py::class_<fec_decoder, gr::fec::generic_decoder, fec_decoder::sptr>(
         module, "fec_decoder", "A decoder variable for GNU Radio's FEC blocks; one for each block.")
-        .def_static("make", with_options(&fec_decoder::make), DECODER_ARGUMENTS,
+        .def_static("make", &make_variable, DECODER_ARGUMENTS, ALGORITHM_ARGUMENT,
                     "The arguments are those of mkpolar.Decoder.")
+        .def(LIST_SIZE_SETTER(fec_decoder))
         .def("frames", &fec_decoder::frames, "Codewords decoded so far.")
         .def("crc_failures", &fec_decoder::crc_failures, "Those that failed their CRC.");
 }
@@ -103,9 +123,10 @@ void bind_streams(py::module_ &module) {
     block_class<stream_decoder>(
         module, "stream_decoder",
         "Decodes every whole frame that is waiting: n floats in, k bits out.")
-        .def(py::init(with_options(&stream_decoder::make)), DECODER_ARGUMENTS,
+        .def(py::init(with_settings(&stream_decoder::make_with)), DECODER_ARGUMENTS,
              py::arg("threads") = 1, py::arg("length_tag") = "packet_len",
-             py::arg("status_tag") = "crc_ok")
+             py::arg("status_tag") = "crc_ok", KEYWORD_ARGUMENTS)
+        .def(LIST_SIZE_SETTER(stream_decoder))
         .def("frames", &stream_decoder::frames, "Frames decoded so far.")
         .def("crc_failures", &stream_decoder::crc_failures, "Those that failed their CRC.");
 }
@@ -116,7 +137,8 @@ void bind_packets(py::module_ &module) {
         .def(py::init(&pdu_encoder::make), py::arg("code"));
     block_class<pdu_decoder>(module, "pdu_decoder",
                              "Soft values on port 'in' to bytes on 'out', or on 'damaged'.")
-        .def(py::init(with_options(&pdu_decoder::make)), DECODER_ARGUMENTS)
+        .def(py::init(with_settings(&pdu_decoder::make_with)), DECODER_ARGUMENTS, KEYWORD_ARGUMENTS)
+        .def(LIST_SIZE_SETTER(pdu_decoder))
         .def("received", &pdu_decoder::received, "Good packets so far.")
         .def("damaged", &pdu_decoder::damaged, "Damaged packets so far.");
     block_class<burst_transmitter, gr::sync_block>(
@@ -126,6 +148,9 @@ void bind_packets(py::module_ &module) {
              py::arg("amplitude") = 0.5, py::arg("length_tag") = "packet_len", py::kw_only(),
              py::arg("mode") = py::none(), py::arg("version") = py::none(), py::arg("lead_in") = 0,
              py::arg("flush_size") = 0, py::arg("edge_tags") = false)
+        .def("set_mode", &burst_transmitter::set_mode, py::arg("mode"),
+             "For bursts not yet begun, in version 2.")
+        .def("set_flush_size", &burst_transmitter::set_flush_size, py::arg("samples"))
         .def("sent", &burst_transmitter::sent, "Bursts begun so far.")
         .def("rejected", &burst_transmitter::rejected, "PDUs rejected so far.")
         .def(
@@ -137,8 +162,9 @@ void bind_packets(py::module_ &module) {
             "The length of the burst for a payload of this many bytes.");
     block_class<burst_receiver, gr::sync_block>(
         module, "burst_receiver", "Samples to bytes on port 'out' or 'damaged', and to 'symbols'.")
-        .def(py::init(with_options(&make_receiver)), py::arg("code") = py::none(), OPTION_ARGUMENTS,
+        .def(py::init(&make_receiver), py::arg("code") = py::none(), OPTION_ARGUMENTS,
              py::arg("samples_per_symbol") = 4)
+        .def(LIST_SIZE_SETTER(burst_receiver))
         .def("received", &burst_receiver::received, "Good packets so far.")
         .def("damaged", &burst_receiver::damaged, "Damaged packets so far.")
         .def("snr_db", &burst_receiver::snr_db, "The latest burst's Es/N0.")

@@ -65,6 +65,7 @@ code::sptr make_code(const py::dict &given) {
     settings.constraints = listed ? constraints.data() : nullptr;
     settings.constraint_count = static_cast<int>(constraints.size());
     settings.convolution = given["convolution"].cast<uint64_t>();
+    settings.systematic = given["systematic"].cast<bool>();
     const py::gil_scoped_release released;
     return code::make(settings);
 }
@@ -85,6 +86,12 @@ double estimate_sc_bler(const code &self, double ebn0) {
     double bler = 0;
     call_released(mkp_code_estimate_sc_bler, self.get(), ebn0, &bler);
     return bler;
+}
+
+std::string warning(const code &self) {
+    mkp_error text{};
+    const py::gil_scoped_release released;
+    return mkp_code_is_hopeless(self.get(), &text) ? text.message : "";
 }
 
 array_of<uint8_t> encode(const code::sptr &self, const array_of<uint8_t> &bits) {
@@ -146,7 +153,7 @@ py::dict describe(const mkp_code *code) {
         "estimator"_a = static_cast<int>(settings.estimator),
         "design_frames"_a = settings.design_frames, "design_seed"_a = settings.design_seed,
         "design_list_size"_a = settings.design_list_size, "exact_length"_a = false,
-        "constraints"_a = constraints, "convolution"_a = 0);
+        "constraints"_a = constraints, "convolution"_a = 0, "systematic"_a = settings.systematic);
 }
 
 void bind_code(py::module_ &module) {
@@ -158,6 +165,12 @@ void bind_code(py::module_ &module) {
              [](const code &self) {
                  return array_of<int>(self.n(), mkp_code_sent_positions(self.get()));
              })
+        .def("_systematic_positions",
+             [](const code &self) {
+                 const int *positions = mkp_code_systematic_positions(self.get());
+                 return array_of<int>(positions ? self.k() : 0, positions);
+             })
+        .def("_warning", &warning)
         .def("_reliabilities", &reliabilities)
         .def("_min_distance", &min_distance)
         .def("_estimate_sc_bler", &estimate_sc_bler)

@@ -28,12 +28,26 @@ decoder_options make_options(int list_size, bool adaptive, const std::string &ar
     return options;
 }
 
+decoder_settings make_settings(const decoder_options &options, const std::string &algorithm,
+                               bool soft_output, std::optional<double> llr_scale) {
+    if (algorithm != "list" && algorithm != "stack")
+        throw std::invalid_argument("algorithm = '" + algorithm + "'; use 'list' or 'stack'");
+    if (llr_scale == 0)
+        throw std::invalid_argument("llr_scale = 0; use 1 for LLRs, or None to have it estimated");
+    const decoder_settings usual(options);
+    mkp_decoder_settings settings = *usual.get();
+    settings.algorithm = algorithm == "stack" ? MKP_ALGORITHM_STACK : MKP_ALGORITHM_LIST;
+    settings.soft_output = soft_output;
+    settings.llr_scale = llr_scale.value_or(0);
+    return decoder_settings(settings);
+}
+
 namespace {
 
 // Python threads may share one, and then take turns.
 struct shared_decoder {
-    shared_decoder(const code::sptr &code, const decoder_options &options)
-        : handle(code, c_settings(options).get()) {}
+    shared_decoder(const code::sptr &code, const decoder_settings &settings)
+        : handle(code, settings.get()) {}
 
     decoder_handle handle;
     std::mutex mutex;
@@ -52,6 +66,22 @@ py::tuple decode(shared_decoder &self, const array_of<Soft> &soft) {
         function(self.handle.get(), soft.data(), frames, bits_out, crc_out);
     }
     return py::make_tuple(bits, crc_ok);
+}
+
+py::tuple decode_soft(shared_decoder &self, const array_of<float> &soft) {
+    const py::ssize_t frames = soft.size() / self.handle.source().n();
+    array_of<uint8_t> bits(frames * self.handle.source().k());
+    array_of<uint8_t> crc_ok(frames);
+    array_of<double> confidence(frames);
+    array_of<float> llr(soft.size());
+    call_released(
+        [&](auto... arguments) {
+            const std::lock_guard lock(self.mutex);
+            return mkp_decode_soft(arguments...);
+        },
+        self.handle.get(), soft.data(), frames, bits.mutable_data(), crc_ok.mutable_data(),
+        confidence.mutable_data(), llr.mutable_data());
+    return py::make_tuple(bits, crc_ok, confidence, llr);
 }
 
 // Runs work(input, frames, output) over the rows of `in`, `batch` at a time, into `out`. Returns
@@ -82,6 +112,16 @@ array_of<double> time_decoder(shared_decoder &self, const array_of<Soft> &soft,
     });
 }
 
+array_of<double> time_soft_output(shared_decoder &self, const array_of<float> &soft,
+                                  array_of<uint8_t> &bits, py::ssize_t batch) {
+    std::vector<double> confidence(batch);
+    std::vector<float> llr(batch * soft.shape(1));
+    return time_calls(soft, bits, batch, [&](const float *in, size_t frames, uint8_t *out) {
+        call(mkp_decode_soft, self.handle.get(), in, frames, out, nullptr, confidence.data(),
+             llr.data());
+    });
+}
+
 array_of<double> time_encoder(const code::sptr &code, const array_of<uint8_t> &bits,
                               array_of<uint8_t> &codewords, py::ssize_t batch) {
     const encoder_handle encoder(code);
@@ -102,14 +142,17 @@ array_of<double> time_variable(Variable &variable, const array_of<In> &input,
 
 void bind_decoder(py::module_ &module) {
     py::class_<decoder_options>(module, "DecoderOptions").def(py::init(&make_options));
+    py::class_<decoder_settings>(module, "DecoderSettings").def(py::init(&make_settings));
     py::class_<shared_decoder>(module, "Decoder")
-        .def(py::init<const code::sptr &, const decoder_options &>())
+        .def(py::init<const code::sptr &, const decoder_settings &>())
         .def("isa", [](const shared_decoder &self) { return mkp_decoder_isa(self.handle.get()); })
         .def("warning",
              [](const shared_decoder &self) { return mkp_decoder_warning(self.handle.get()); })
         .def("decode", &decode<float, mkp_decode>)
         .def("decode", &decode<int16_t, mkp_decode_int16>)
-        .def("decode", &decode<int8_t, mkp_decode_int8>);
+        .def("decode", &decode<int8_t, mkp_decode_int8>)
+        .def("decode_soft", &decode_soft);
+    module.def("time_soft_output", &time_soft_output);
     module.def("available_isa", &mkp_available_isa);
     module.def("time_calls", &time_decoder<float, mkp_decode>);
     module.def("time_calls", &time_decoder<int16_t, mkp_decode_int16>);

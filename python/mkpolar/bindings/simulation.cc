@@ -56,7 +56,7 @@ void sum_over_ranks(void *user, uint64_t *values, size_t count) {
     self.guard([&] { self.sum(py::memoryview::from_buffer(values, {count}, {sizeof *values})); });
 }
 
-counts_tuple simulate(const code &code, const decoder_options &options, const py::dict &given) {
+counts_tuple simulate(const code &code, const decoder_settings &decoder, const py::dict &given) {
     callbacks calls{given["progress"], given["sum"], nullptr};
     const auto probability = given["probability"].cast<std::optional<double>>();
     mkp_sim_settings settings{};
@@ -73,18 +73,19 @@ counts_tuple simulate(const code &code, const decoder_options &options, const py
     settings.rank = given["rank"].cast<int>();
     settings.ranks = given["ranks"].cast<int>();
     settings.bits_per_symbol = given["bits_per_symbol"].cast<int>();
+    settings.min_confidence = given["min_confidence"].cast<double>();
     settings.sum = sum_over_ranks;
     settings.progress = report_counts;
     settings.user = &calls;
     mkp_counts counts{};
     std::tie(counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors) =
         given["counts"].cast<counts_tuple>();
-    call_released(mkp_simulate, code.get(), c_settings(options).get(), &settings, &counts);
+    call_released(mkp_simulate, code.get(), decoder.get(), &settings, &counts);
     calls.rethrow();
     return to_tuple(counts);
 }
 
-py::tuple tune(const decoder_options &options, const py::dict &given) {
+py::tuple tune(const decoder_settings &decoder, const py::dict &given) {
     callbacks calls{given["progress"], py::none(), nullptr};
     std::vector<mkp_crc> crcs;
     for (const crc_tuple &crc : given["crcs"].cast<std::vector<crc_tuple>>())
@@ -108,7 +109,7 @@ py::tuple tune(const decoder_options &options, const py::dict &given) {
     settings.user = &calls;
     mkp_code *winner = nullptr;
     mkp_counts counts{};
-    call_released(mkp_tune, &settings, c_settings(options).get(), &winner, &counts);
+    call_released(mkp_tune, &settings, decoder.get(), &winner, &counts);
     const std::unique_ptr<mkp_code, decltype(&mkp_code_destroy)> owner(winner, mkp_code_destroy);
     calls.rethrow();
     return py::make_tuple(describe(winner), to_tuple(counts));

@@ -59,7 +59,7 @@ static void decode_alone(struct byte_engine *self, const struct job *job, int fr
     for (int i = 0; i < self->schedule.transform->length; i += LANES)
         vec_store(self->wide + i, vec_load_int8(self->frames + i));
     JOIN(single_sc_in_bytes, ISA_NAME)(&self->program, self->wide, self->message);
-    unpack_bits(self->message, k, job->bits + (size_t)frame * k);
+    job_deliver(job, frame, self->message);
     job->crc_ok[frame] = crc_holds(&self->code->crc, self->message, k);
 }
 
@@ -67,6 +67,7 @@ static void decode_batch(struct byte_engine *self, const struct job *job, const 
                          int count) {
     const int k = self->code->plan.settings.k;
     const bool has_crc = self->code->crc.width > 0;
+    const bool is_direct = k >= BYTES && !self->code->systematic;
     for (int i = 0; i < count; ++i)
         load_frame(self, job, frames[i], self->frames + i * self->stride);
     load_rows(&self->batch, self->frames, self->stride);
@@ -74,13 +75,12 @@ static void decode_batch(struct byte_engine *self, const struct job *job, const 
     split_planes(self->batch.message, self->plane_stride, self->planes);
     for (int i = 0; i < count; ++i) {
         const uint8_t *plane = self->planes + i / 8 * self->plane_stride;
-        uint8_t *bits = job->bits + (size_t)frames[i] * k;
-        if (has_crc || k < BYTES)
+        if (has_crc || !is_direct)
             pack_message(plane, i % 8, self->plane_stride, self->message);
-        if (k < BYTES)
-            unpack_bits(self->message, k, bits);
+        if (is_direct)
+            write_bits(plane, i % 8, k, job->bits + (size_t)frames[i] * k);
         else
-            write_bits(plane, i % 8, k, bits);
+            job_deliver(job, frames[i], self->message);
         job->crc_ok[frames[i]] = !has_crc || crc_holds(&self->code->crc, self->message, k);
     }
 }

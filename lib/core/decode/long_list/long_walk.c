@@ -10,6 +10,17 @@ general_step(struct long_list *self, const struct op *op, const int16_t *last) {
     return step(self, op, &self->schedule->transform->kernel[op->depth], op->input, last);
 }
 
+static int16_t *clear_dropped(const struct long_list *self, int16_t *dropped) {
+    EACH_VECTOR(lane, self->stride)
+    row_store(dropped + lane, row_splat(NOT_DROPPED));
+    return dropped;
+}
+
+static void keep_metrics(struct long_list *self) {
+    copy_rows(self, self->metrics, 1, self->dropped + self->stride);
+    self->dropped = clear_dropped(self, self->dropped + 2 * self->stride);
+}
+
 static void begin(struct long_list *self, const int16_t *input) {
     const struct schedule *schedule = self->schedule;
     for (ptrdiff_t i = 0; i < schedule->transform->length; ++i)
@@ -21,6 +32,7 @@ static void begin(struct long_list *self, const int16_t *input) {
     memset(self->parities, 0, schedule->parity_rows * self->stride * sizeof *self->parities);
     self->metrics = scratch_row(self, METRICS);
     row_store(self->metrics, row_load(self->ending + MKP_MAX_LIST_SIZE - 1));
+    self->dropped = schedule->weighs ? clear_dropped(self, self->notes) : NULL;
     self->paths = 1;
     self->best = self->worst = self->cut = self->trail_count = 0;
 }
@@ -45,6 +57,9 @@ void JOIN(long_walk, ISA_NAME)(struct long_list *self, const int16_t *input) {
             continue;
         case FAR_ROWS:
             update_far_rows(self, op);
+            continue;
+        case KEEP_METRICS:
+            keep_metrics(self);
             continue;
         case LEAF_KNOWN:
             decode_known(self, op);

@@ -38,6 +38,8 @@ static size_t lay_out(struct long_list *self) {
     for (const struct op *op = schedule->ops; op < schedule->ops + schedule->op_count; ++op)
         rows += op->words ? 1 + word_count(op->size) : 0;
     self->trace = take(self, &used, rows * self->stride);
+    self->notes =
+        take(self, &used, schedule->weighs ? (2 * schedule->record_count + 1) * self->stride : 0);
     return used;
 }
 
@@ -91,10 +93,10 @@ static uint64_t inputs_of(const struct long_list *self, const struct trail *trai
     for (int word = 0; word < word_count(op->size); ++word)
         codeword |= (uint64_t)(uint16_t)trail->codeword[word * self->stride + path]
                     << (64 - WORD_BITS * (word + 1));
-    return leaf_inputs(self->schedule->inverse[op->depth], op->size, reverse_word(codeword));
+    return sum_by_nibbles(self->schedule->inverse[op->depth], op->size, reverse_word(codeword));
 }
 
-static bool trace_back(const struct long_list *self, const mkp_code *code, int path,
+bool long_list_message(const struct long_list *self, const mkp_code *code, int path,
                        uint8_t *message) {
     unsigned end = plan_info_count(&code->plan);
     uint64_t word = 0; // from `end` on
@@ -118,18 +120,28 @@ static bool trace_back(const struct long_list *self, const mkp_code *code, int p
     return crc_holds(&code->crc, message, code->plan.settings.k);
 }
 
-bool long_list_winner(const struct long_list *self, const mkp_code *code, uint8_t *message) {
+int long_list_winner(const struct long_list *self, const mkp_code *code, uint8_t *message) {
     int likeliest = 0;
     while (self->metrics[likeliest] != self->best)
         ++likeliest;
-    if (trace_back(self, code, likeliest, message))
-        return true;
+    if (code->crc.width == 0 || long_list_message(self, code, likeliest, message))
+        return likeliest;
     int winner = likeliest;
     int least = NO_PATH;
     for (int path = 0; path < self->paths; ++path)
-        if (self->metrics[path] < least && trace_back(self, code, path, message)) {
+        if (self->metrics[path] < least && long_list_message(self, code, path, message)) {
             winner = path;
             least = self->metrics[path];
         }
-    return trace_back(self, code, winner, message);
+    return winner;
+}
+
+void long_list_drops(const struct long_list *self, int path, struct drop *drops) {
+    for (ptrdiff_t i = self->trail_count - 1; i >= 0; --i) {
+        const struct trail *trail = &self->trails[i];
+        const int16_t *dropped = self->notes + 2 * i * self->stride;
+        drops[i] = (struct drop){dropped, dropped[self->stride + path],
+                                 trail->op->start + trail->op->size};
+        path = trail->order ? trail->order[path] & PATH_MASK : path;
+    }
 }

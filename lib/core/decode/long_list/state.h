@@ -68,6 +68,8 @@ struct long_list {
     int16_t *scratch;
     int16_t *parities;
     int16_t *trace;
+    int16_t *notes;   // for soft output, two rows for each trail: the metrics dropped, and kept
+    int16_t *dropped; // the one being filled, or NULL
     struct level levels[MAX_STAGES + 1];
     struct held root;
     int16_t ending[MKP_MAX_LIST_SIZE + MAX_LANES]; // 0, and then NO_PATH for a vector
@@ -92,9 +94,15 @@ void long_list_destroy(struct long_list *list);
 // Decodes one frame, input[transform's length]. It is compiled once for each instruction set.
 typedef void long_walk(struct long_list *list, const int16_t *input);
 
-// Packs the message of the likeliest path whose CRC holds, or else of the likeliest. Returns
-// whether it holds.
-bool long_list_winner(const struct long_list *list, const mkp_code *code, uint8_t *message);
+// Packs a path's message, and returns whether its CRC holds.
+bool long_list_message(const struct long_list *list, const mkp_code *code, int path,
+                       uint8_t *message);
+
+// The likeliest path whose CRC holds, or else the likeliest. `message` is overwritten.
+int long_list_winner(const struct long_list *list, const mkp_code *code, uint8_t *message);
+
+// Fills drops[trail_count] for that path.
+void long_list_drops(const struct long_list *list, int path, struct drop *drops);
 
 static inline int word_count(int positions) { return ceil_div(positions, WORD_BITS); }
 

@@ -4,9 +4,9 @@
 #pragma once
 
 #include "decode/long_list/pieces.h"
+#include "decode/vector/variant.h"
 
-// No path is kept that is this far behind the best, which is some thirty typical soft values.
-enum { HOPELESS = 1023, WORST_METRIC = NO_PATH - 1 };
+enum { WORST_METRIC = NO_PATH - 1 };
 
 // Costs being added to the metrics, a vector at a time. The latest best is taken off meanwhile.
 struct charge {
@@ -50,8 +50,23 @@ ALWAYS_INLINE row offer_branches(const struct long_list *self, ptrdiff_t lane, r
     return row_min(least, branch);
 }
 
+// For soft output: in each lane, the path or else its branch, if it is beyond the worst.
+static void note_dropped(const struct long_list *self) {
+    const row worst = row_splat(self->worst);
+    EACH_VECTOR(lane, self->paths) {
+        const row metric = row_load(self->metrics + lane);
+        const row own = row_select(row_less(worst, metric), metric,
+                                   row_load(scratch_row(self, BRANCHES) + lane));
+        const row kept = row_shift_right(row_less(own, row_add(worst, row_splat(1))), 1);
+        row_store(self->dropped + lane, row_min(row_load(self->dropped + lane), row_or(own, kept)));
+    }
+}
+
 ALWAYS_INLINE bool any_branch_wins(const struct long_list *self, row least) {
-    return row_any_less(least, row_splat(bar_of(self)));
+    const bool wins = row_any_less(least, row_splat(bar_of(self)));
+    if (!wins && self->dropped)
+        note_dropped(self);
+    return wins;
 }
 
 ALWAYS_INLINE int count_up_to(const struct long_list *self, int metric) {
@@ -112,6 +127,8 @@ static void fork_paths(struct long_list *self, int16_t *order) {
     const int cut = find_cut(self, &room);
     self->worst = room ? cut : cut - 1;
     self->cut = self->worst - self->best;
+    if (self->dropped)
+        note_dropped(self);
     uint32_t staying[MKP_MAX_LIST_SIZE / LANES];
     EACH_VECTOR(lane, self->paths)
     staying[lane / LANES] = survivors_among(self->metrics + lane, cut, &room);

@@ -139,7 +139,8 @@ ALWAYS_INLINE bool is_odd(const struct frame *frame, const struct move *move, ui
 
 ALWAYS_INLINE void append_inputs(struct frame *frame, const struct move *move, uint64_t codeword,
                                  bool parity) {
-    append(frame, leaf_inputs(move->inverse, move->size, codeword) >> parity, move->size - parity);
+    append(frame, sum_by_nibbles(move->inverse, move->size, codeword) >> parity,
+           move->size - parity);
 }
 
 // The hard decisions go on at once; that the parity holds is left to the branch predictor.

@@ -22,7 +22,7 @@ enum tail { NO_LEAF, REPETITION_LEAF, PARITY_LEAF, FREE_LEAF, TAILS };
 
 // After those of enum action, which serve large nodes and leaves on their own.
 enum small_action {
-    SMALL_STEP = FAR_ROWS + 1,            // plus a step's action
+    SMALL_STEP = KEEP_METRICS + 1,        // plus a step's action
     SPLIT = SMALL_STEP + STEP_CUSTOM + 1, // of a node whose first child needs no LLRs
     FIRST_HALF,                           // these three plus a tail
     SECOND_HALF = FIRST_HALF + TAILS,

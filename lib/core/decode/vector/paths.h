@@ -3,18 +3,16 @@
 #pragma once
 
 #include "decode/vector/row.h"
+#include "decode/vector/variant.h"
 
-// A sort key is a metric above a path number. Metrics count from the best path's and stop at
-// HOPELESS, which is some thirty times a typical soft value.
-enum {
-    PATH_BITS = (PATHS > 1) + (PATHS > 2) + (PATHS > 4) + (PATHS > 8) + (PATHS > 16),
-    HOPELESS = 1023,
-};
+// A sort key is a metric above a path number.
+enum { PATH_BITS = (PATHS > 1) + (PATHS > 2) + (PATHS > 4) + (PATHS > 8) + (PATHS > 16) };
 
 struct paths {
     row metric;
-    row spare;  // INT16_MAX in the lanes past the list size, which stay hopeless
-    row mirror; // the order that reverses the list
+    row spare;        // INT16_MAX in the lanes past the list size, which stay hopeless
+    row mirror;       // the order that reverses the list
+    int16_t *dropped; // a row that keeps the least metric dropped in each lane, or NULL
 };
 
 struct fork {
@@ -23,13 +21,13 @@ struct fork {
 };
 
 // All paths start alike, so all but one start hopeless.
-ALWAYS_INLINE struct paths paths_start(int list_size) {
+ALWAYS_INLINE struct paths paths_start(int list_size, int16_t *dropped) {
     const row path = lane_numbers(PATHS - 1);
     const row last = row_splat(list_size - 1);
     const row spare = row_less(last, path);
     return (struct paths){row_and(row_less(row_splat(0), path), row_splat(HOPELESS)),
                           row_shift_right(spare, 1),
-                          order_of(row_select(spare, path, row_sub(last, path)))};
+                          order_of(row_select(spare, path, row_sub(last, path))), dropped};
 }
 
 // Adds each path's cost, and brings the best back to 0.
@@ -63,6 +61,11 @@ ALWAYS_INLINE row keys_of(row metric) {
     return row_or(row_shift_left(metric, PATH_BITS), lane_numbers(PATHS - 1));
 }
 
+ALWAYS_INLINE void note_dropped(const struct paths *paths, row metric) {
+    const row hopeless = row_shift_right(row_less(row_splat(HOPELESS - 1), metric), 1);
+    row_store(paths->dropped, row_min(row_load(paths->dropped), row_or(metric, hopeless)));
+}
+
 // Over several vectors, copies of the network would take most of the time to build.
 #if PATHS > LANES
 #define FORK_INLINE static __attribute__((noinline))
@@ -75,8 +78,11 @@ ALWAYS_INLINE row keys_of(row metric) {
 FORK_INLINE bool paths_fork(struct paths *paths, row extra, struct fork *fork) {
     const row branch = row_add_saturated(paths->metric, extra);
     const row worst = paths_worst(paths);
-    if (!row_any_less(branch, worst))
+    if (!row_any_less(branch, worst)) {
+        if (__builtin_expect(paths->dropped != NULL, false))
+            note_dropped(paths, branch);
         return false;
+    }
 
     // Of two sorted lists, one reversed, the lesser in each lane make up the better half.
     const row stay = sort_keys(keys_of(paths->metric));
@@ -84,9 +90,14 @@ FORK_INLINE bool paths_fork(struct paths *paths, row extra, struct fork *fork) {
         row_reorder(sort_keys(keys_of(row_min(branch, row_splat(HOPELESS)))), paths->mirror);
     fork->flipped = row_less(row_shift_right(flip, PATH_BITS), row_shift_right(stay, PATH_BITS));
     row survivors = row_select(fork->flipped, flip, stay);
-    if (FRAMES > 1) // a frame's ties must break the same way whoever its neighbours are
-        survivors =
-            row_select(frame_max(row_less(branch, worst)), survivors, keys_of(paths->metric));
+    // A frame's ties must break the same way whoever its neighbours are.
+    const row forks = FRAMES > 1 ? frame_max(row_less(branch, worst)) : row_splat(-1);
+    if (FRAMES > 1)
+        survivors = row_select(forks, survivors, keys_of(paths->metric));
+    if (__builtin_expect(paths->dropped != NULL, false))
+        note_dropped(
+            paths,
+            row_select(forks, row_shift_right(row_max_unsigned(stay, flip), PATH_BITS), branch));
     paths->metric = row_shift_right(survivors, PATH_BITS);
     fork->order = order_of(row_and(survivors, row_splat(PATHS - 1)));
     return true;

@@ -76,6 +76,7 @@ static void quantise_floats(struct quantiser *quantiser, const float *soft, int1
     const uint32_t bits = exponent << 23;
     float scale;
     memcpy(&scale, &bits, sizeof scale);
+    quantiser->step = 1 / scale;
     convert(SCALED, soft, quantiser->length, scale, out);
 }
 

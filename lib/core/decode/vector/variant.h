@@ -8,6 +8,9 @@
 
 enum { MAX_FRAMES = 32, NARROW_WIDTH = 8 };
 
+// Metrics count from the best path's and stop here, at some thirty typical soft values.
+enum { HOPELESS = 1023 };
+
 struct pass;
 
 // Does a step for a variant with narrow rows, several positions to a vector; or returns false.
@@ -37,6 +40,7 @@ struct quantiser {
     int level;  // the median magnitude lands within half an octave of 2^level
     int octave; // the last frame's median; only a first guess for the next
     int shift;  // the same for bytes
+    float step; // the last frame's float input to one of the output
 };
 
 // `out` has room for the length rounded up to MAX_LANES, and holds 0 after the length.

@@ -19,7 +19,9 @@ static void walk(const struct pass *pass) {
     for (int i = 0; i < pass->schedule->parity_rows; ++i)
         row_store(AT(pass->workspace, pass->schedule->parities + i), hard_zero());
     _Alignas(64) int16_t orders[MAX_STAGES][MAX_KERNEL * WIDTH];
-    struct paths paths = paths_start(pass->list_size);
+    int16_t *dropped = AT(pass->workspace, pass->schedule->metrics + 1);
+    row_store(dropped, row_splat(NOT_DROPPED));
+    struct paths paths = paths_start(pass->list_size, pass->schedule->weighs ? dropped : NULL);
     row last = same_order();
     const struct op *end = pass->schedule->ops + pass->schedule->op_count;
     const char *upcoming = pass->upcoming;
@@ -67,6 +69,11 @@ static void walk(const struct pass *pass) {
             break;
         case LEAF_COSET_REPETITION:
             last = decode_coset_repetition(leaf_of(pass, op), &paths);
+            break;
+        case KEEP_METRICS:
+            row_store(AT(pass->workspace, op->target), paths.metric);
+            row_store(AT(pass->workspace, op->target + 1), row_load(dropped));
+            row_store(dropped, row_splat(NOT_DROPPED));
             break;
         case FAR_ROWS:
             update_far_rows(pass, op, last);

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What decoders ask of the encoder. A message is packed: the information bits of u, CRC included.
+#pragma once
+
+#include <mkpolar/encoder.h>
+
+// All of x, one bit a byte, until the encoder is next used.
+const uint8_t *encoder_codeword(mkp_encoder *encoder, const uint8_t *message);
+
+// Writes the k bits that a systematic code's codeword has at its payload's positions.
+void encoder_payload(mkp_encoder *encoder, const uint8_t *message, uint8_t *bits);

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What turns a frame's soft values into LLRs, if they are a signal of one size in Gaussian noise.
+#pragma once
+
+#include "support/bits.h"
+#include "support/quick_math.h"
+
+#include <math.h>
+
+// Sums are kept lane by lane, so that they vectorise and round alike everywhere.
+enum { SUM_LANES = 16 };
+
+// Two to the mean exponent. Zeros, NaNs and infinities have no say.
+static float typical_size(const float *restrict soft, int count) {
+    int32_t sum = 0;
+    int32_t voters = 0;
+    for (int i = 0; i < count; ++i) {
+        const int32_t exponent = float_to_bits(soft[i]) >> 23 & 0xFF;
+        const int32_t votes = -((exponent > 0) & (exponent < 0xFF));
+        sum += exponent & votes;
+        voters -= votes;
+    }
+    return voters ? bits_to_float(min_int((sum + voters / 2) / voters, 240) << 23) : 1;
+}
+
+// `agreeing` holds each value times its sign in the codeword, then zeros up to whole SUM_LANES.
+// Input that could well be LLRs already is taken for such, since a short frame says little.
+static float estimate_scale(const float *restrict agreeing, int count) {
+    const float level = typical_size(agreeing, count);
+    const int32_t outlier = float_to_bits(64 * level);
+    const float inverse = 1 / level;
+    float sums[3][SUM_LANES] = {{0}};
+    for (int first = 0; first < count; first += SUM_LANES)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < SUM_LANES; ++lane) {
+            const int32_t bits = float_to_bits(agreeing[first + lane]);
+            const int32_t votes = -(((bits & INT32_MAX) > 0) & ((bits & INT32_MAX) < outlier));
+            const float value = bits_to_float(bits & votes) * inverse;
+            sums[0][lane] += (float)-votes;
+            sums[1][lane] += value;
+            sums[2][lane] += value * value;
+        }
+    for (int lane = 1; lane < SUM_LANES; ++lane)
+        for (int power = 0; power < 3; ++power)
+            sums[power][0] += sums[power][lane];
+    const float voters = sums[0][0];
+    if (voters < 3 || !(sums[1][0] > 0))
+        return inverse;
+    const float mean = sums[1][0] / voters;
+    const float variance =
+        greater((sums[2][0] - mean * sums[1][0]) / (voters - 1), 1e-2F * mean * mean);
+    const float scale = 2 * mean / variance * inverse;
+    const float doubt = sqrtf((2 + variance / (mean * mean)) / voters);
+    return fabsf(fine_log(scale)) < 3 * doubt ? 1 : scale;
+}

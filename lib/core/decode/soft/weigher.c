@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Plain loops over floats, for the compiler to vectorise. Arrays are in the order of x.
+#include "decode/soft/weigher.h"
+
+#include "decode/soft/dropped.h"
+#include "decode/soft/noise.h"
+#include "simd/isa.h"
+#include "support/memory.h"
+
+#define RATIO_IN_FLOAT
+#include "code/ratio_arithmetic.h"
+
+#include "code/equations.h"
+
+#include <stdlib.h>
+
+weigher_create JOIN(weigher, ISA_NAME);
+
+enum { SURPRISE_STEPS = 1024, FLOAT_ARRAYS = 6 }; // steps to a nat
+static const float LN2 = 0.69314718F;
+static const float SURE = 40; // an LLR whose ratio is within LEAST_RATIO
+
+struct state {
+    struct weigher weigher;
+    const mkp_code *code;
+    float given_scale;
+    int length;
+    float *agreeing; // LLRs, positive where they agree with the winner; then zeros
+    float *against;  // the weight of the rivals that differ from the winner here
+    float *channel;  // the ratios of `agreeing`
+    float *ratios;
+    float *spare;
+    float *checks; // [input]: ln 2 for a frozen one that the channel leaves in doubt, otherwise 0
+    float *guards; // [input]: the dynamic frozen bits from here on
+    int32_t *surprises;
+    int64_t *tails; // [input]: the sum of the surprises from here on
+    uint8_t *is_unsent;
+    bool has_winner;
+    float rivals; // their weight
+};
+
+ALWAYS_INLINE void run_stage(const struct kernel *kernel, const float *restrict in,
+                             float *restrict out, ptrdiff_t length) {
+    const hard zeros[MAX_KERNEL] = {0};
+    const ptrdiff_t stride = length / kernel->size;
+    for (ptrdiff_t i = 0; i < stride; ++i) {
+        soft llr[MAX_KERNEL] = {0};
+#pragma GCC unroll 5
+        for (int column = 0; column < kernel->size; ++column)
+            llr[column] = in[column * stride + i];
+#pragma GCC unroll 5
+        for (int input = 0; input < kernel->size; ++input)
+            out[i * kernel->size + input] = kernel_llr(kernel, input, llr, zeros, false);
+    }
+}
+
+__attribute__((noinline, cold)) static void general_stage(const struct kernel *kernel,
+                                                          const float *in, float *out, int length) {
+    run_stage(kernel, in, out, length);
+}
+
+// From the ratios of the code bits to those of the inputs, each given that all before it are the
+// winner's. Every stage moves its digit of the position to the end, so loops stay long.
+static const float *descend(const struct state *self) {
+    const struct transform *transform = &self->code->plan.transform;
+    const float *in = self->channel;
+    float *out = self->spare;
+    for (const struct kernel *kernel = transform->kernel;
+         kernel < transform->kernel + transform->stages; ++kernel) {
+        if (kernel->kind == KERNEL_CUSTOM)
+            general_stage(kernel, in, out, self->length);
+        else if (kernel->kind == KERNEL_T2)
+            run_stage(&builtin_kernels[KERNEL_T2], in, out, self->length);
+        else if (kernel->kind == KERNEL_T3)
+            run_stage(&builtin_kernels[KERNEL_T3], in, out, self->length);
+        else
+            run_stage(&builtin_kernels[KERNEL_T5], in, out, self->length);
+        in = out;
+        out = out == self->spare ? self->ratios : self->spare;
+    }
+    return in;
+}
+
+// How much worse the winner does from each input on than a path would that guesses the frozen bits.
+static void sum_surprises(const struct state *self) {
+    const float *restrict ratios = descend(self);
+    const float *restrict checks = self->checks;
+    int32_t *restrict surprises = self->surprises;
+    const int length = self->length;
+    for (int i = 0; i < length; ++i)
+        surprises[i] =
+            (int32_t)(SURPRISE_STEPS * (fine_log(1 + ratios[i]) - checks[i] + 1) + 0.5F) -
+            SURPRISE_STEPS;
+    int64_t *restrict tails = self->tails;
+    int64_t sum = 0;
+#pragma GCC unroll 8
+    for (int i = length - 1; i >= 0; --i)
+        tails[i] = sum += surprises[i];
+}
+
+static float level(const struct weigher *weigher, const float *soft) {
+    return typical_size(soft, ((const struct state *)weigher)->code->plan.settings.n);
+}
+
+// Unsent positions get 0.
+static void read_input(const struct state *self, const float *soft) {
+    const mkp_code *code = self->code;
+    const int n = code->plan.settings.n;
+    float *restrict agreeing = self->agreeing;
+    if (n < self->length)
+        memset(agreeing, 0, self->length * sizeof *agreeing);
+    if (code->contiguous)
+        memcpy(agreeing + code->sent[0], soft, n * sizeof *soft);
+    else
+        for (int i = 0; i < n; ++i)
+            agreeing[code->sent[i]] = soft[i];
+    const uint8_t *restrict winner = self->weigher.winner;
+    for (int i = 0, length = self->length; i < length; ++i) {
+        const int32_t bits = float_to_bits(agreeing[i]);
+        const int32_t is_number = -((bits & INT32_MAX) <= 0x7F800000);
+        agreeing[i] = bits_to_float((bits ^ ((winner[i] - 1) & INT32_MIN)) & is_number);
+    }
+}
+
+static void mark_shortened(const struct state *self) {
+    const mkp_code *code = self->code;
+    if (code->plan.settings.rate_matching != MKP_RATE_MATCHING_SHORTEN)
+        return;
+    const uint8_t *restrict is_unsent = self->is_unsent;
+    float *restrict ratios = self->channel;
+    for (int i = 0, length = self->length; i < length; ++i)
+        ratios[i] = ratios[i] * (float)(1 - is_unsent[i]) + LEAST_RATIO * (float)is_unsent[i];
+}
+
+static float begin(struct weigher *weigher, const float *soft, bool has_winner) {
+    struct state *self = (struct state *)weigher;
+    const int length = self->length;
+    self->has_winner = has_winner;
+    self->rivals = 0;
+    memset(self->against, 0, length * sizeof *self->against);
+    if (!has_winner) // hard decisions then stand in, for the estimate
+        for (int i = 0; i < self->code->plan.settings.n; ++i)
+            self->weigher.winner[self->code->sent[i]] = soft[i] > 0;
+    read_input(self, soft);
+    const float scale =
+        self->given_scale > 0 ? self->given_scale : estimate_scale(self->agreeing, length);
+    float *restrict agreeing = self->agreeing;
+    float *restrict ratios = self->channel;
+    for (int i = 0; i < length; ++i) {
+        agreeing[i] = bounded_size(agreeing[i] * scale, 1e30F);
+        ratios[i] = fine_exp(-bounded_size(agreeing[i], SURE));
+    }
+    mark_shortened(self);
+    if (has_winner)
+        sum_surprises(self);
+    return scale;
+}
+
+static void add_rival(struct weigher *weigher, int count, float behind) {
+    struct state *self = (struct state *)weigher;
+    float gap = 0;
+    for (int i = 0; i < count; ++i)
+        gap += self->agreeing[weigher->differences[i]];
+    const float weight = fine_exp(-bounded_size(greater(gap, behind), SURE));
+    for (int i = 0; i < count; ++i)
+        self->against[weigher->differences[i]] += weight;
+    self->rivals += weight;
+}
+
+static const float *find_outlooks(const struct state *self, const struct drops *drops) {
+    float *restrict outlooks = self->spare;
+    float *restrict guards = self->ratios;
+    const int count = drops->count;
+    for (int i = 0; i < count; ++i) {
+        outlooks[i] = (float)self->tails[drops->each[i].end];
+        guards[i] = self->guards[drops->each[i].end];
+    }
+    const float crc = (float)self->code->crc.width;
+    const float length = (float)self->code->plan.settings.n;
+    for (int i = 0; i < count; ++i)
+        outlooks[i] =
+            log_outlook(outlooks[i] / SURPRISE_STEPS - crc * LN2, guards[i] + crc, length);
+    return outlooks;
+}
+
+// What the list does not explain is shared out as the channel alone suggests.
+static void write_llrs(const struct state *self, float dropped, float *llr) {
+    const float *restrict agreeing = self->agreeing;
+    const float *restrict against = self->against;
+    const uint8_t *restrict winner = self->weigher.winner;
+    const float *restrict channel = self->channel;
+    const mkp_code *code = self->code;
+    const bool as_sent = code->contiguous && code->plan.settings.n == self->length;
+    float *restrict out = as_sent ? llr : self->spare;
+    const float listed = self->has_winner ? 1 + self->rivals : 0;
+    const float least = self->has_winner;
+    for (int i = 0, length = self->length; i < length; ++i) {
+        const float held = bounded_size(agreeing[i], SURE);
+        const float ratio = channel[i];
+        const float with = larger_size(listed - against[i], least) * (1 + ratio) + dropped;
+        const float without = against[i] * (1 + ratio) + dropped * ratio;
+        const float own = fine_log(with / without) + (agreeing[i] - held);
+        out[i] = own * (float)(2 * winner[i] - 1);
+    }
+    for (int i = 0; !as_sent && i < code->plan.settings.n; ++i)
+        llr[i] = out[code->sent[i]];
+}
+
+static double finish(struct weigher *weigher, const struct drops *drops, float *llr) {
+    const struct state *self = (const struct state *)weigher;
+    const float dropped = self->has_winner ? dropped_weight(drops, find_outlooks(self, drops)) : 1;
+    if (llr)
+        write_llrs(self, dropped + fine_exp(-NEGLIGIBLE), llr);
+    return self->has_winner ? 1 / (1. + self->rivals + dropped) : 0;
+}
+
+static void destroy(struct weigher *weigher) {
+    struct state *self = (struct state *)weigher;
+    free(self->agreeing);
+    free(self->guards);
+    free(self->surprises);
+    free(self->tails);
+    free(self->is_unsent);
+    free(weigher->winner);
+    free(weigher->differences);
+    free(self);
+}
+
+// A frozen input checks nothing where shortened bits alone decide it.
+static void find_checks(const struct state *self) {
+    const mkp_code *code = self->code;
+    uint8_t *is_unsent = memset(self->is_unsent, 1, self->length);
+    for (int i = 0; i < code->plan.settings.n; ++i)
+        is_unsent[code->sent[i]] = 0;
+    for (int i = 0; i < self->length; ++i)
+        self->channel[i] = 1;
+    mark_shortened(self);
+    const float *ratios = descend(self);
+    for (int i = 0; i < self->length; ++i) {
+        self->checks[i] = !code->is_info[i] && ratios[i] > 0.5F ? LN2 : 0;
+        self->guards[i] =
+            (float)(code->constraints.count - constraints_from(&code->constraints, i));
+    }
+}
+
+struct weigher *JOIN(weigher, ISA_NAME)(const mkp_code *code, float scale) {
+    struct state *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    const int length = code->plan.transform.length;
+    const size_t padded = (size_t)SUM_LANES * ceil_div(length, SUM_LANES);
+    *self = (struct state){.weigher = {level, begin, add_rival, finish, destroy,
+                                       allocate_aligned(padded + 16), calloc(length, sizeof(int))},
+                           .code = code,
+                           .given_scale = scale,
+                           .length = length,
+                           .agreeing = allocate_aligned(FLOAT_ARRAYS * padded * sizeof(float)),
+                           .guards = calloc(length + 1, sizeof *self->guards),
+                           .surprises = allocate_aligned(length * sizeof *self->surprises),
+                           .tails = calloc(length + 1, sizeof *self->tails),
+                           .is_unsent = allocate_aligned(length)};
+    if (!self->agreeing || !self->guards || !self->surprises || !self->tails || !self->is_unsent ||
+        !self->weigher.winner || !self->weigher.differences) {
+        destroy(&self->weigher);
+        return NULL;
+    }
+    self->against = self->agreeing + padded;
+    self->ratios = self->against + padded;
+    self->spare = self->ratios + padded;
+    self->checks = self->spare + padded;
+    self->channel = self->checks + padded;
+    find_checks(self);
+    return &self->weigher;
+}

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/vector/winner.h"
+
+#include "decode/vector/variant.h"
+
+// More than rounding moves a metric. A rival whose metric is further off than this began as a
+// hopeless copy of another path, and must not count twice.
+enum { ROUNDING = 64 };
+
+// Gathers one lane of the message rows.
+static void gather_message(const struct finished_frame *own, int path, uint8_t *message) {
+    const int16_t *lane = own->lanes + own->schedule->message * own->width + path;
+    const ptrdiff_t width = own->width;
+    for (int word = own->schedule->message_words; word > 0; word -= 4, message += 8) {
+        uint64_t four = 0;
+#pragma GCC unroll 4
+        for (int shift = 64 - WORD_BITS; shift >= 0; shift -= WORD_BITS, lane += width)
+            four |= (uint64_t)(uint16_t)*lane << shift;
+        store_word(message, reverse_word(four));
+    }
+}
+
+// The likeliest path that ranks after `previous`, as its metric above its number.
+static int next_path(const int16_t *metrics, int list_size, int previous) {
+    int best = INT32_MAX;
+    for (int path = 0; path < list_size; ++path) {
+        const int rank = metrics[path] * MKP_MAX_LIST_SIZE + path;
+        best = rank > previous && rank < best ? rank : best;
+    }
+    return best;
+}
+
+static void find_drops(const struct finished_frame *own, int path, struct drop *drops) {
+    // Where a frame fits a chunk, an order names bytes.
+    const int shift = own->paths <= NARROW_WIDTH;
+    for (int i = own->schedule->record_count - 1; i >= 0; --i) {
+        const struct record *record = &own->schedule->records[i];
+        const int16_t *order = own->lanes + (record->trace + record->words) * own->width;
+        drops[i] = (struct drop){order + 2 * own->width, order[own->width + path], record->end};
+        path = order[path] >> shift & (own->paths - 1);
+    }
+}
+
+static void write_codeword(const struct finished_frame *own, int path, uint8_t *x) {
+    const int run = own->schedule->word_length;
+    const ptrdiff_t width = own->width;
+    const int16_t *word = own->lanes + own->schedule->bits * width + path;
+    for (const uint8_t *end = x + own->schedule->transform->length; x < end;
+         x += run, word += width) {
+        store_word(x, __builtin_bswap64(spread_bits[(uint16_t)*word >> 8]));
+        store_word(x + 8, __builtin_bswap64(spread_bits[*word & 0xFF]));
+    }
+}
+
+// Returns how many there are.
+static int find_differences(const struct finished_frame *own, int path, int other, int *positions) {
+    const int run = own->schedule->word_length;
+    const int length = own->schedule->transform->length;
+    const ptrdiff_t width = own->width;
+    const int16_t *row = own->lanes + own->schedule->bits * width;
+    int count = 0;
+    for (int first = 0; first < length; first += run, row += width)
+        for (unsigned rest = (uint16_t)(row[path] ^ row[other]); rest; rest &= rest - 1)
+            positions[count++] = first + WORD_BITS - 1 - __builtin_ctz(rest);
+    return count;
+}
+
+static bool passes_crc(const struct finished_frame *own, const mkp_code *code, int path,
+                       uint8_t *message) {
+    if (code->crc.width > 0)
+        gather_message(own, path, message);
+    return crc_holds(&code->crc, message, code->plan.settings.k);
+}
+
+static void weigh(const struct finished_frame *own, const struct job *job, int frame, int winner,
+                  uint8_t *message, struct drop *drops) {
+    const int16_t *metrics = own->lanes + own->schedule->metrics * own->width;
+    struct weigher *weigher = job->weigher;
+    write_codeword(own, winner, weigher->winner);
+    const float nats = own->step * job_weigh(job, frame);
+    for (int path = 0; job->crc_ok[frame] && path < own->list_size; ++path) {
+        const int behind = metrics[path] - metrics[winner];
+        if (path != winner && behind >= 0 && metrics[path] < HOPELESS &&
+            (float)behind * nats < NEGLIGIBLE && passes_crc(own, job->code, path, message))
+            weigher->add_rival(weigher, find_differences(own, path, winner, weigher->differences),
+                               (float)(behind - ROUNDING) * nats);
+    }
+    find_drops(own, winner, drops);
+    job_finish_weighing(
+        job, frame, (struct drops){drops, own->schedule->record_count, own->list_size, nats, true});
+}
+
+void deliver_winner(const struct finished_frame *own, const struct job *job, int frame,
+                    uint8_t *message, struct drop *drops) {
+    const int16_t *metrics = own->lanes + own->schedule->metrics * own->width;
+    bool found = false;
+    int rank = -1;
+    for (int tried = 0; tried < own->list_size && !found; ++tried) {
+        rank = next_path(metrics, own->list_size, rank);
+        gather_message(own, rank % MKP_MAX_LIST_SIZE, message);
+        found = crc_holds(&job->code->crc, message, job->code->plan.settings.k);
+        if (tried == 0 || found)
+            job_deliver(job, frame, message);
+    }
+    job->crc_ok[frame] = found;
+    if (job->weigher)
+        weigh(own, job, frame, rank % MKP_MAX_LIST_SIZE, message, drops);
+}

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Confidence and bit LLRs, against brute force and against counting."""
+import pickle
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, mkpolar
+from gnuradio.mkpolar import Code, Decoder, _results, simulate
+
+from flowgraph_tools import pdu, run_messages, tags_of
+from soft_output import calibration
+from tools import ROOT, all_words, cli, noisy, run, sigma_of
+
+
+def llrs(code, ebn0, frames, random):
+    bits, soft = noisy(code, ebn0, frames, random)
+    return bits, soft * np.float32(2 / sigma_of(code, ebn0) ** 2)
+
+
+def brute_force(code, llr, bits):
+    """The probability of each frame's `bits`, and each code bit's probability of being 1."""
+    codewords = code.encode(all_words(code.k))
+    logs = llr.astype(float) @ codewords.T
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights[np.arange(len(llr)), bits @ (1 << np.arange(code.k))], weights @ codewords
+
+
+SMALL = [
+    {"n": 12, "k": 5, "design": "distance"},
+    {"n": 30, "k": 5, "kernels": [3, 5, 2], "design": "precoded", "systematic": True},
+    {"n": 13, "k": 4, "kernels": [2, 2, 2, 2], "rate_matching": "shorten"},
+    {"n": 17, "k": 5, "kernels": [2, 3, 3], "rate_matching": "puncture"},
+    {"n": 16, "k": 2, "crc": (3, 3, 7), "bit_reversed": True},
+]
+
+
+@pytest.mark.parametrize("settings", SMALL, ids=str)
+@pytest.mark.parametrize(
+    "arithmetic, list_size", [("fixed", 32), ("fixed", 64), ("float", 32), ("exact", 32)]
+)
+def test_a_list_that_holds_every_codeword_is_exact(settings, arithmetic, list_size, random):
+    code = Code(**settings)
+    llr = llrs(code, 0, 300, random)[1]
+    decoder = Decoder(code, list_size, arithmetic=arithmetic, soft_output=True, llr_scale=1)
+    result = decoder.decode(llr)
+    right, ones = brute_force(code, llr, result.bits)
+    assert result.confidence == pytest.approx(right, abs=1e-3)
+    with np.errstate(divide="ignore"):
+        wanted = np.log(ones) - np.log1p(-ones.clip(max=1))
+    shown = abs(wanted) < 12
+    assert result.soft[shown] == pytest.approx(wanted[shown], abs=0.01)
+    assert (result.soft[~shown] * np.sign(wanted[~shown]) > 11).all()
+
+
+@pytest.mark.parametrize("list_size", [1, 4, 8, 40])
+@pytest.mark.parametrize("design", ["distance", "precoded"])
+def test_a_shorter_list_is_close(design, list_size, random):
+    code = Code(24, 12, [2, 2, 2, 3], design)
+    llr = llrs(code, 1, 1500, random)[1]
+    result = Decoder(code, list_size, soft_output=True, llr_scale=1).decode(llr)
+    right, ones = brute_force(code, llr, result.bits)
+    allowed = 0.1 if list_size == 1 else 0.03
+    assert abs(result.confidence - right).mean() < allowed
+    assert abs((1 + np.tanh(result.soft / 2)) / 2 - ones).mean() < allowed
+
+
+@pytest.mark.parametrize(
+    "code, ebn0, frames, chances",
+    [
+        (Code(144, 72), 2, 120_000, 3),
+        (Code.load("tuned:144,72"), 2, 400_000, 3),
+        (Code.load("tuned:1536,768"), 1.2, 120_000, 2),
+    ],
+    ids=str,
+)
+def test_the_predicted_share_is_wrong(code, ebn0, frames, chances):
+    """docs/studies/soft_output.py runs longer."""
+    for predicted, counted in calibration(code, ebn0, frames, 8, 1)[:chances]:
+        assert counted >= 10 and predicted / 1.5 < counted < 1.5 * predicted
+
+
+def test_the_noise_is_estimated_from_raw_symbols(random):
+    code = Code(576, 288, design="reliability")
+    bits, llr = llrs(code, 1.5, 3000, random)
+    known = Decoder(code, soft_output=True, llr_scale=1).decode(llr)
+    for scale in 1, 1e-6, 0.3, 5e4:
+        result = Decoder(code, soft_output=True).decode(scale * llr)
+        assert (1 - result.confidence).sum() == pytest.approx((1 - known.confidence).sum(), rel=0.3)
+        assert np.median(result.soft / known.soft) == pytest.approx(1, abs=0.1)
+    told = Decoder(code, soft_output=True, llr_scale=8).decode(llr / 8)
+    assert told.confidence == pytest.approx(known.confidence)
+
+
+@pytest.mark.parametrize("settings", [{"list_size": 8}, {"list_size": 50, "adaptive": True}])
+def test_the_bits_are_those_without_it(settings, random):
+    code = Code(200, 90, crc="CRC8")
+    soft = noisy(code, 1, 600, random)[1].reshape(2, 300, 200)
+    plain, result = (Decoder(code, **settings, soft_output=flag).decode(soft) for flag in (0, 1))
+    bits, crc_ok = result
+    assert (bits == plain.bits).all() and (crc_ok == plain.crc_ok).all() and not crc_ok.all()
+    assert plain.confidence is None and plain.soft is None
+    assert result.soft.shape == soft.shape and ((result.confidence > 0) == crc_ok).all()
+    assert (pickle.loads(pickle.dumps(result)).confidence == result.confidence).all()
+
+
+def test_input_that_says_nothing_gives_no_confidence():
+    decoder = Decoder(Code(90, 45), soft_output=True)
+    for value in 0, np.nan:
+        result = decoder.decode(np.full(90, value))
+        assert result.confidence < 1e-6 and abs(result.soft).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    "settings, words",
+    [
+        ({"soft_output": True, "arithmetic": "fixed8", "list_size": 1}, "use arithmetic fixed"),
+        ({"soft_output": True, "algorithm": "stack"}, "use algorithm list"),
+        ({"soft_output": True, "llr_scale": -2}, "llr_scale = -2"),
+        ({"soft_output": True, "llr_scale": 0}, "llr_scale = 0"),
+        ({"llr_scale": 2}, "soft output"),
+        ({"algorithm": "fano"}, "'fano'; use 'list' or 'stack'"),
+    ],
+)
+def test_bad_settings(settings, words):
+    for make in Decoder, mkpolar.stream_decoder, mkpolar.pdu_decoder:
+        with pytest.raises(ValueError, match=words):
+            make(Code(12, 6), **settings)
+
+
+def test_the_simulator_gives_up_doubtful_frames():
+    code = Code(90, 45, design="precoded")
+    plain, wary = (simulate(code, 2, frames=20000, min_confidence=level) for level in (0, 0.99))
+    assert wary.block_errors > plain.block_errors == plain.undetected_errors > 200
+    assert wary.undetected_errors < 0.1 * plain.undetected_errors
+    line = "sim -n 90 -k 45 --design precoded --ebn0 2 --frames 20000 -o c.csv"
+    cli(f"{line} --min-confidence 0.99")
+    assert _results.read("c.csv")[0].rates.undetected_errors == wary.undetected_errors
+    assert "min_confidence 0.99, not 0" in cli(line, 2).stderr
+
+
+@pytest.mark.blocks
+@pytest.mark.parametrize("threads, outputs", [(1, 1), (3, 2)])
+def test_the_stream_decoder(threads, outputs, random):
+    code = Code(90, 45)
+    soft = noisy(code, 1, 700, random)[1]
+    wanted = Decoder(code, soft_output=True).decode(soft)
+    decoder = mkpolar.stream_decoder(code, threads=threads, soft_output=True)
+    graph, sinks = gr.top_block(), [blocks.vector_sink_b(), blocks.vector_sink_f()][:outputs]
+    graph.connect(blocks.vector_source_f(soft.ravel().tolist()), decoder)
+    for port, sink in enumerate(sinks):
+        graph.connect((decoder, port), sink)
+    graph.run()
+    for sink, values in zip(sinks, (wanted.bits, wanted.soft)):
+        assert sink.data() == values.ravel().tolist()
+    assert tags_of(sinks[0]) == [(45 * i, "confidence", p) for i, p in enumerate(wanted.confidence)]
+
+
+@pytest.mark.blocks
+def test_the_pdu_decoder(random):
+    code = Code(90, 45)
+    (((_, sent),),) = run_messages(mkpolar.pdu_encoder(code), [pdu(random.bytes(30))])
+    clean = 2.0 * np.frombuffer(sent, np.uint8) - 1
+    heard = [clean + sigma * random.standard_normal(len(clean)) for sigma in (0.6, 1.2)]
+    ports = run_messages(
+        mkpolar.pdu_decoder(code, soft_output=True), [*map(pdu, heard)], ("out", "damaged")
+    )
+    for ((metadata, _),), soft in zip(ports, heard):
+        each = Decoder(code, soft_output=True).decode(soft.reshape(-1, 90)).confidence
+        assert metadata["confidence"] == pytest.approx(each.prod())
+
+
+def test_the_product_code_gains_with_each_round():
+    example = ROOT / "examples" / "product_code.py"
+    lines = run("python3", example, "--frames", 60, "-o", "rounds.png").stdout.splitlines()
+    rates = [float(word) for word in re.findall(r"\S+e-?\S+", lines[2])]
+    assert rates[0] > 2 * rates[1] > 4 * rates[2] and Path("rounds.png").stat().st_size > 10000
