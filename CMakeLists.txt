@@ -51,7 +51,7 @@ else()
             DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/mkpolar)
     set(python "python3 (>= ${PYTHON_SHORT_VERSION}), python3 (<< ${PYTHON_SHORT_VERSION}.999)")
     set(CPACK_DEBIAN_PACKAGE_DEPENDS
-        "gnuradio (>= ${Gnuradio_VERSION}), ${python}, python3-numpy, python3-matplotlib, python3-tqdm, python3-soundfile")
+        "gnuradio (>= ${Gnuradio_VERSION}), ${python}, python3-numpy, python3-matplotlib, python3-tqdm, python3-soundfile, gir1.2-gtk-3.0")
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-mpi4py, openmpi-bin, uhd-host, soapysdr-module-all, gnuradio-dev")
 endif()
 

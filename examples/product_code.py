@@ -62,7 +62,7 @@ def main() -> None:
         print(f"{ebn0} dB, BER by round:", *(f"{rate:.1e}" for rate in rates[-1]))
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
-    for number, curve in enumerate(np.ma.masked_equal(rates, 0).T, 1):
+    for number, curve in enumerate(np.where(rates, rates, np.nan).T, 1):
         axes.semilogy(EBN0, curve, "o-", label=f"round {number}")
     title = f"({ROWS.n},{ROWS.k}) x ({COLUMNS.n},{COLUMNS.k}) product code"
     axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel="bit error rate")

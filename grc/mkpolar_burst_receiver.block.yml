@@ -2,7 +2,7 @@
 id: mkpolar_burst_receiver
 label: MK Polar Burst Receiver
 category: '[Multi-Kernel Polar]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: code
@@ -64,13 +64,31 @@ asserts:
 templates:
     imports: from gnuradio import mkpolar
     make: mkpolar.burst_receiver(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${samples_per_symbol})
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+    - mkpolar.try_setting(self.${id}, 'samples_per_symbol', ${samples_per_symbol})
+    - mkpolar.try_setting(self.${id}, 'list_size', ${list_size})
+    - mkpolar.try_setting(self.${id}, 'adaptive', ${adaptive})
+    - mkpolar.try_setting(self.${id}, 'arithmetic', ${arithmetic})
+    - mkpolar.try_setting(self.${id}, 'approximate_t5', ${approximate_t5})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/burst.h>']
+    declarations: mkpolar::burst_receiver::sptr ${id};
+    make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        this->${id} = mkpolar::burst_receiver::make_at_rate(${samples_per_symbol}, ${cpp.code(code)}, ${cpp.decoder_options(context.kwargs)});
+    callbacks:
+    - set_list_size(${list_size})
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     Finds and decodes the bursts of MK Polar Burst Transmitter, in every mode and at any level. It needs no AGC, filter or DC blocker before it, and no settings for echoes, fading, tones, pulses, a mirrored spectrum, or a carrier offset of up to 25% of the symbol rate. Untested with real radios.
 
     Code: None hears only the modes. With a code, it hears that code's bursts too; another is reported as "code mismatch".
     Samples/Symbol: this end's sample rate over the transmitter's symbol rate, whole or not. For a signal off the centre, put a Rotator first.
-    List Size: for the first try; a packet that fails gets a list of 32.
+    List Size: for the first try; a packet that fails gets a list of 32. It alone can change while running.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
     Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
@@ -79,6 +97,6 @@ documentation: |-
     damaged: all other bursts whose header was read, with the reason under "error" and its likeliest cause under "cause".
     symbols: each payload's first 1024 symbols, for a Constellation Sink of type Complex Message. Its metadata also has the channel's response.
 
-    A Function Probe can read received, damaged, snr_db and frequency_offset.
+    MK Polar Link Statistics shows them, and a Function Probe can read received, damaged, snr_db and frequency_offset.
 
 file_format: 1

@@ -2,7 +2,7 @@
 id: mkpolar_burst_transmitter
 label: MK Polar Burst Transmitter
 category: '[Multi-Kernel Polar]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: mode
@@ -93,11 +93,41 @@ templates:
     imports: from gnuradio import mkpolar
     make: |-
         mkpolar.burst_transmitter(samples_per_symbol=${samples_per_symbol}, amplitude=${amplitude}, length_tag=${length_tag}, lead_in=round((${lead_in}) * (${sample_rate})), flush_size=${flush_size}, edge_tags=${edge_tags}, **(dict(code=${code}, modulation=${modulation}, version=${version}) if ${mode} == 'custom' else dict(mode=${mode})))
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'mode', ${mode})
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+    - mkpolar.try_setting(self.${id}, 'modulation', ${modulation})
+    - mkpolar.try_setting(self.${id}, 'version', ${version})
+    - mkpolar.try_setting(self.${id}, 'samples_per_symbol', ${samples_per_symbol})
+    - mkpolar.try_setting(self.${id}, 'amplitude', ${amplitude})
+    - mkpolar.try_setting(self.${id}, 'length_tag', ${length_tag})
+    - mkpolar.try_setting(self.${id}, 'lead_in', ${lead_in})
+    - mkpolar.try_setting(self.${id}, 'sample_rate', ${sample_rate})
+    - mkpolar.try_setting(self.${id}, 'flush_size', ${flush_size})
+    - mkpolar.try_setting(self.${id}, 'edge_tags', ${edge_tags})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/burst.h>', '#include <cmath>']
+    declarations: mkpolar::burst_transmitter::sptr ${id};
+    make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        % if mode() == 'custom':
+        this->${id} = mkpolar::burst_transmitter::make_version(${version}, ${cpp.code(code)}, ${cpp.string(modulation)}, ${samples_per_symbol}, ${amplitude}, ${cpp.string(length_tag)});
+        % else:
+        this->${id} = mkpolar::burst_transmitter::make_mode(${cpp.string(mode)}, ${samples_per_symbol}, ${amplitude}, ${cpp.string(length_tag)});
+        % endif
+        this->${id}->set_lead_in(std::llround(double(${lead_in}) * (${sample_rate})));
+        this->${id}->set_flush_size(${flush_size});
+        this->${id}->set_edge_tags(${cpp.flag(edge_tags)});
+    callbacks:
+    - set_mode(${mode})
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     Sends each PDU of 0 to 65535 bytes as one burst: preamble, header, coded payload with pilots, pulse shaping, and silence at both ends. Between bursts it gives no samples. Untested with real radios.
 
-    Mode: modulation and code rate, which the receiver finds by itself. QPSK 1/2 is a good start. A PDU's "mode" overrides it, except in version 1.
+    Mode: modulation and code rate, which the receiver finds by itself. QPSK 1/2 is a good start. A PDU's "mode" overrides it, and it alone can change while running; neither in version 1.
     Code: for Own code, the id of an MK Polar Code or Code File block; with a mode, None.
     Burst Version: for Own code. Version 2 spreads the packet in time, which fading and pulses need, and has 16QAM and 64QAM.
     Samples/Symbol: whole or not. The signal is 1.35 symbol rates wide.
@@ -108,7 +138,7 @@ documentation: |-
     Edge Tags: adds tx_sob and tx_eob. To mix bursts with and without tx_time on a USRP, set it here and in the Radio Sink.
 
     in: PDUs of bytes. While 1 MB is queued, the block that sends them is made to wait.
-    rejected: PDUs that are too long, not bytes, in an unknown mode, or forced past a 32 MB queue, with the reason under "error".
+    rejected: PDUs that are too long, not bytes, in an unknown mode, too long for the buffer of a tagged-stream block after this one, or forced past a 32 MB queue, with the reason under "error".
 
     A Function Probe can read sent and rejected.
 

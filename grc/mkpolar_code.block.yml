@@ -2,7 +2,7 @@
 id: mkpolar_code
 label: MK Polar Code
 category: '[Multi-Kernel Polar]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 -   id: n
@@ -59,6 +59,26 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: systematic
+    label: Systematic
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if systematic else 'part' }
+-   id: shown_kernels
+    label: ${ mkpolar._grc.canvas.kernels_label(globals()) }
+    dtype: enum
+    options: [kernels]
+-   id: shown_fingerprint
+    label: ${ mkpolar._grc.canvas.fingerprint_label(globals()) }
+    dtype: enum
+    options: [fingerprint]
+-   id: value  # GRC's C++ output takes a variable's type from this
+    label: Unused
+    dtype: int
+    default: '0'
+    hide: all
 -   id: info_set
     label: Information Set
     category: Advanced Design
@@ -115,24 +135,54 @@ parameters:
     hide: part
 
 value: |-
-    ${ mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution) }
+    ${ mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic) }
 
 templates:
     imports: from gnuradio import mkpolar
     var_make: |-
-        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == 'precoded' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution})
+        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == 'precoded' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic})
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'n', ${n})
+    - mkpolar.try_setting(self.${id}, 'k', ${k})
+    - mkpolar.try_setting(self.${id}, 'kernels', ${kernels})
+    - mkpolar.try_setting(self.${id}, 'design', ${design})
+    - mkpolar.try_setting(self.${id}, 'design_ebn0', ${design_ebn0})
+    - mkpolar.try_setting(self.${id}, 'design_list_size', ${design_list_size})
+    - mkpolar.try_setting(self.${id}, 'psi', ${psi})
+    - mkpolar.try_setting(self.${id}, 'crc', ${crc})
+    - mkpolar.try_setting(self.${id}, 'rate_matching', ${rate_matching})
+    - mkpolar.try_setting(self.${id}, 'exact_length', ${exact_length})
+    - mkpolar.try_setting(self.${id}, 'systematic', ${systematic})
+    - mkpolar.try_setting(self.${id}, 'info_set', ${info_set})
+    - mkpolar.try_setting(self.${id}, 'constraints', ${constraints})
+    - mkpolar.try_setting(self.${id}, 'convolution', ${convolution})
+    - mkpolar.try_setting(self.${id}, 'bit_reversed', ${bit_reversed})
+    - mkpolar.try_setting(self.${id}, 'search_order', ${search_order})
+    - mkpolar.try_setting(self.${id}, 'estimator', ${estimator})
+    - mkpolar.try_setting(self.${id}, 'design_frames', ${design_frames})
+    - mkpolar.try_setting(self.${id}, 'design_seed', ${design_seed})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/code.h>']
+    var_make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        ${id} = 0;
+            gr::mkpolar::code::sptr ${id}_object = ${cpp.designed(context.kwargs)};
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block's id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts.
+    A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block's id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts. The block shows its kernels, and the fingerprint by which two operators can compare codes.
 
     Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
-    Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
+    Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints, and often takes 2 x 2 kernels alone; Exact Length prevents that. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
     Design Eb/N0: per payload bit; None chooses.
     Design List Size: the decoder's list size, for the precoded design.
     Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
     CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
     Rate Matching: needed if your kernels' product exceeds n. Do not use the FEC blocks' puncture pattern.
     Exact Length: no rate matching; n must be a product of 2, 3 and 5.
+    Systematic: the same codewords, but each holds its payload, which gives fewer bit errors. Both ends must agree.
     Information Set: k + CRC input positions, in place of a design.
     Constraints: beside an information set, frozen inputs that are parities of earlier ones, such as {9: [3, 6]}.
     Convolution: a PAC code's polynomial, such as 0o133, in place of constraints.

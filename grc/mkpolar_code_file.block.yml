@@ -2,18 +2,42 @@
 id: mkpolar_code_file
 label: MK Polar Code File
 category: '[Multi-Kernel Polar]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 -   id: path
     label: File
     dtype: file_open
+-   id: shown_kernels
+    label: ${ mkpolar._grc.canvas.kernels_label(globals()) }
+    dtype: enum
+    options: [kernels]
+-   id: shown_fingerprint
+    label: ${ mkpolar._grc.canvas.fingerprint_label(globals()) }
+    dtype: enum
+    options: [fingerprint]
+-   id: value  # GRC's C++ output takes a variable's type from this
+    label: Unused
+    dtype: int
+    default: '0'
+    hide: all
 
 value: ${ mkpolar.Code.load(path) }
 
 templates:
     imports: from gnuradio import mkpolar
     var_make: self.${id} = ${id} = mkpolar.Code.load(${path})
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'path', ${path})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/code.h>']
+    var_make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        ${id} = 0;
+            gr::mkpolar::code::sptr ${id}_object = ${cpp.spelled_out(cpp.Code.load(path()))};
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     A code from a file that "mkpolar design -o" or "mkpolar tune -o" wrote. Give this block's id to the blocks at both ends of the link.

@@ -2,7 +2,7 @@
 id: mkpolar_fec_decoder
 label: MK Polar Decoder Definition
 category: '[Multi-Kernel Polar]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 -   id: code
@@ -13,6 +13,13 @@ parameters:
     label: List Size
     dtype: int
     default: '8'
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: list
+    options: [list, stack]
+    option_labels: [List, Stack]
+    hide: ${ 'part' if algorithm == 'list' else 'none' }
 -   id: adaptive
     label: Adaptive
     dtype: bool
@@ -49,9 +56,14 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'none' if int(ndim) >= 2 else 'all' }
+-   id: value  # GRC's C++ output takes a variable's type from this
+    label: Unused
+    dtype: int
+    default: '0'
+    hide: all
 
 value: |-
-    ${ (lambda one, ndim, dim1, dim2: [one, [one] * dim1, [[one] * dim2] * dim1][ndim])(mkpolar.fec_decoder.make(code, list_size, adaptive, arithmetic, None, approximate_t5), int(ndim), min(dim1, 1024), min(dim2, 1024)) }
+    ${ (lambda one, ndim, dim1, dim2: [one, [one] * dim1, [[one] * dim2] * dim1][ndim])(mkpolar.fec_decoder.make(code, list_size, adaptive, arithmetic, None, approximate_t5, algorithm=algorithm), int(ndim), min(dim1, 1024), min(dim2, 1024)) }
 
 asserts:
 - ${ int(ndim) < 1 or 1 <= dim1 <= 1024 }
@@ -61,18 +73,37 @@ templates:
     imports: from gnuradio import mkpolar
     var_make: |-
         % if int(ndim) == 0:
-        self.${id} = ${id} = mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5})
+        self.${id} = ${id} = mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, algorithm=${algorithm})
         % elif int(ndim) == 1:
-        self.${id} = ${id} = [mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}) for _ in range(${dim1})]
+        self.${id} = ${id} = [mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, algorithm=${algorithm}) for _ in range(${dim1})]
         % else:
-        self.${id} = ${id} = [[mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}) for _ in range(${dim2})] for _ in range(${dim1})]
+        self.${id} = ${id} = [[mkpolar.fec_decoder.make(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, algorithm=${algorithm}) for _ in range(${dim2})] for _ in range(${dim1})]
         % endif
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+    - mkpolar.try_setting(self.${id}, 'list_size', ${list_size})
+    - mkpolar.try_setting(self.${id}, 'algorithm', ${algorithm})
+    - mkpolar.try_setting(self.${id}, 'adaptive', ${adaptive})
+    - mkpolar.try_setting(self.${id}, 'arithmetic', ${arithmetic})
+    - mkpolar.try_setting(self.${id}, 'approximate_t5', ${approximate_t5})
+    - mkpolar.try_setting(self.${id}, 'dim1', ${dim1})
+    - mkpolar.try_setting(self.${id}, 'dim2', ${dim2})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/fec.h>']
+    var_make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        <% make = f'gr::mkpolar::fec_decoder::make_with({cpp.code(code)}, {cpp.decoder_settings(context.kwargs)})' %>\
+        ${cpp.fec_variable(context.kwargs, 'gr::mkpolar::fec_decoder::sptr', make)} // of ${code if code.isidentifier() else 'its own code'}
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     A decoder for GNU Radio's FEC blocks: plain, extended, tagged, async and the BER curve generator. It takes floats, positive for bit 1; 0 and NaN are erasures. It decodes a packet's whole codewords, and the output includes the encoder's padding.
 
     Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most.
+    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most. It alone can change while running.
+    Algorithm: the stack decoder loses the same blocks as the list, and is slower unless the list is long and the channel good.
     Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
     Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
     Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.

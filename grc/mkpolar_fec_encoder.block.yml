@@ -2,7 +2,7 @@
 id: mkpolar_fec_encoder
 label: MK Polar Encoder Definition
 category: '[Multi-Kernel Polar]'
-flags: [show_id, python]
+flags: [show_id, python, cpp]
 
 parameters:
 -   id: code
@@ -31,6 +31,11 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'none' if int(ndim) >= 2 else 'all' }
+-   id: value  # GRC's C++ output takes a variable's type from this
+    label: Unused
+    dtype: int
+    default: '0'
+    hide: all
 
 value: |-
     ${ (lambda one, ndim, dim1, dim2: [one, [one] * dim1, [[one] * dim2] * dim1][ndim])(mkpolar.fec_encoder.make(code, pad_to_bytes), int(ndim), min(dim1, 1024), min(dim2, 1024)) }
@@ -49,6 +54,20 @@ templates:
         % else:
         self.${id} = ${id} = [[mkpolar.fec_encoder.make(${code}, ${pad_to_bytes}) for _ in range(${dim2})] for _ in range(${dim1})]
         % endif
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+    - mkpolar.try_setting(self.${id}, 'pad_to_bytes', ${pad_to_bytes})
+    - mkpolar.try_setting(self.${id}, 'dim1', ${dim1})
+    - mkpolar.try_setting(self.${id}, 'dim2', ${dim2})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/fec.h>']
+    var_make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        <% make = f'gr::mkpolar::fec_encoder::make({cpp.code(code)}, {cpp.flag(pad_to_bytes)})' %>\
+        ${cpp.fec_variable(context.kwargs, 'gr::mkpolar::fec_encoder::sptr', make)} // of ${code if code.isidentifier() else 'its own code'}
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     An encoder for GNU Radio's FEC blocks: plain, extended, tagged, async and the BER curve generator. Bits are one a byte. A packet of any length is filled up with zeros to whole codewords.

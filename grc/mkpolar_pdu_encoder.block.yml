@@ -2,7 +2,7 @@
 id: mkpolar_pdu_encoder
 label: MK Polar PDU Encoder
 category: '[Multi-Kernel Polar]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: code
@@ -27,6 +27,17 @@ asserts:
 templates:
     imports: from gnuradio import mkpolar
     make: mkpolar.pdu_encoder(${code})
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/pdu.h>']
+    declarations: mkpolar::pdu_encoder::sptr ${id};
+    make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        this->${id} = mkpolar::pdu_encoder::make(${cpp.code(code)});
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     Adds a length and a CRC-32 to a PDU of 0 to 65535 bytes and splits it over codewords, for a modem of your own. MK Polar Burst Transmitter does this itself.

@@ -55,6 +55,13 @@ templates:
     make: mkpolar.radio_source(${driver}, ${address}, ${frequency}, ${sample_rate}, samples_per_symbol=${samples_per_symbol}, gain=${gain}, antenna=${antenna}, lo_offset=${lo_offset})
     callbacks:
     - set_gain(${gain})
+    - mkpolar.try_setting(self.${id}, 'driver', ${driver})
+    - mkpolar.try_setting(self.${id}, 'address', ${address})
+    - mkpolar.try_setting(self.${id}, 'frequency', ${frequency})
+    - mkpolar.try_setting(self.${id}, 'sample_rate', ${sample_rate})
+    - mkpolar.try_setting(self.${id}, 'samples_per_symbol', ${samples_per_symbol})
+    - mkpolar.try_setting(self.${id}, 'antenna', ${antenna})
+    - mkpolar.try_setting(self.${id}, 'lo_offset', ${lo_offset})
 
 documentation: |-
     Gives samples for MK Polar Burst Receiver from GNU Radio's USRP or Soapy source. Rate and frequency are read back before the flowgraph starts, which it does not if the radio cannot do as asked. Untested on hardware.

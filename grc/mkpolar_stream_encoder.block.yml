@@ -2,7 +2,7 @@
 id: mkpolar_stream_encoder
 label: MK Polar Stream Encoder
 category: '[Multi-Kernel Polar]'
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: code
@@ -35,6 +35,19 @@ asserts:
 templates:
     imports: from gnuradio import mkpolar
     make: mkpolar.stream_encoder(${code}, ${threads}, ${length_tag})
+    callbacks:
+    - mkpolar.try_setting(self.${id}, 'code', ${code})
+    - mkpolar.try_setting(self.${id}, 'threads', ${threads})
+    - mkpolar.try_setting(self.${id}, 'length_tag', ${length_tag})
+
+cpp_templates:
+    includes: ['#include <gnuradio/mkpolar/stream.h>']
+    declarations: mkpolar::stream_encoder::sptr ${id};
+    make: |-
+        <% from gnuradio.mkpolar._grc import cpp %>\
+        this->${id} = mkpolar::stream_encoder::make(${cpp.code(code)}, ${threads}, ${cpp.string(length_tag)});
+    packages: [gnuradio-mkpolar]
+    link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
     Encodes every whole frame that is waiting: k bits in, n bits out, one bit a byte. Only the lowest bit of an input byte counts. A partial frame at the end of the stream is not sent.

@@ -3,7 +3,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${MKPOLAR_BUILD:-$root/build}
 
-build_packages=(cmake make gcc g++ gnuradio gnuradio-dev libvolk2-dev pybind11-dev python3-dev
+build_packages=(cmake make gcc g++ gnuradio gnuradio-dev gir1.2-gtk-3.0 pybind11-dev python3-dev
                 python3-numpy python3-matplotlib python3-tqdm python3-packaging python3-soundfile)
 
 heading() { printf '\n== %s (%d s)\n' "$1" "$SECONDS" >&2; }

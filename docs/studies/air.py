@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from gnuradio.mkpolar._channels import ETU, SYMBOLS_A_NANOSECOND
+from gnuradio.mkpolar._link.channels import ETU, SYMBOLS_A_NANOSECOND
 
 SPS = 4
 URBAN = np.array(ETU[0]) * SYMBOLS_A_NANOSECOND, ETU[1]

@@ -12,7 +12,9 @@ from typing import Any, Optional
 
 import numpy as np
 from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar import _link, _native, _plots
+from gnuradio.mkpolar import _native, _plots
+from gnuradio.mkpolar._link.flowgraphs import MODES, running, send
+from gnuradio.mkpolar._link.inbox import Inbox
 from gnuradio.mkpolar._code import rebuild
 from gnuradio.mkpolar._simulation import MODULATIONS
 
@@ -59,14 +61,14 @@ def bursts_of(payloads: list[bytes], **settings: Any) -> list[Any]:
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     transmitter = mkpolar.burst_transmitter(**settings)
     graph.connect(transmitter, sink)
-    with _link.running(graph) as ended:
-        _link.send(transmitter, payloads, ended)
+    with running(graph) as ended:
+        send(transmitter, payloads, ended)
     return list(np.array(sink.data(), np.complex64).reshape(len(payloads), -1))
 
 
 def heard(pieces: Iterable[Any]) -> tuple[list[bytes], int]:
     """The good packets, and how many were damaged."""
-    graph, receiver, inbox = gr.top_block(), mkpolar.burst_receiver(CODE), _link.Inbox()
+    graph, receiver, inbox = gr.top_block(), mkpolar.burst_receiver(CODE), Inbox()
     with tempfile.NamedTemporaryFile() as file:
         for piece in pieces:
             file.write(piece.tobytes())
@@ -108,7 +110,7 @@ def modes() -> None:
     axes = figure.subplots()
     starts = (-5.4, -1.9, 1.1, 4.05, 6.55, 10.2, 14.05)
     cases: list[tuple[str, float, dict[str, Any]]] = [
-        *((mode, start, {"mode": mode}) for mode, start in zip(_link.MODES, starts)),
+        *((mode, start, {"mode": mode}) for mode, start in zip(MODES, starts)),
         ("bpsk", -1.55, {"code": CODE, "modulation": "bpsk"}),
         ("qpsk", 1.45, {"code": CODE}),
     ]
@@ -170,7 +172,7 @@ def limits() -> None:
 
 def junk() -> None:
     """Each link's payloads are the only right ones. The noise is too strong for most of them."""
-    links = [Link(size, mode=mode) for size in (0, 20, 500) for mode in _link.MODES[2::2]]
+    links = [Link(size, mode=mode) for size in (0, 20, 500) for mode in MODES[2::2]]
     links += [Link(size, code=CODE) for size in (0, 500)]
     noisy = air.chain(air.tones(6, -10), air.pulses(100, 700, 10), air.impulses(1e-3, 30))
     samples = good = damaged = 0

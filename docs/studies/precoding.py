@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from gnuradio.mkpolar import Code, _code_file, _plots, simulate
+from gnuradio.mkpolar import Code, _plots, simulate
+from gnuradio.mkpolar._files import code_file
 from gnuradio.mkpolar._cli.rating import limit_ebn0
 
 FIGURES = Path(__file__).resolve().parents[1] / "figures"
@@ -47,7 +48,7 @@ def auto_with_best_crc(n: int, k: int, ebn0: float) -> Code:
 def tuned() -> None:
     print("| n | kernels | limit | tuned | precoded | auto, best CRC | published |")
     columns: dict[str, dict[int, float]] = {}
-    for n, k in _code_file.shipped_sizes():
+    for n, k in code_file.shipped_sizes():
         code, design = Code.load(f"tuned:{n},{k}"), Code(n, k, design="precoded")
         errors = 4000 if n <= 200 else 1500 if n < 1000 else 600
         best = needed_ebn0(code, design.design_ebn0 - 0.05, errors)
@@ -81,7 +82,7 @@ def tuned() -> None:
     axes.set(xlabel="n", ylabel="Eb/N0 (dB) for a block error rate of 1e-3")
     axes.set_title("Rate 1/2, a list of 32")
     axes.grid(True, alpha=0.25)
-    axes.legend(fontsize=8)
+    _plots.place_legend(axes, *axes.get_legend_handles_labels())
     _plots.save(figure, FIGURES / "precoding.png")
 
 

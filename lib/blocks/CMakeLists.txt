@@ -5,6 +5,7 @@ add_library(gnuradio-mkpolar SHARED
 target_link_libraries(gnuradio-mkpolar
     PUBLIC mkpolar gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE mkpolar-modem)
+target_compile_features(gnuradio-mkpolar PUBLIC cxx_std_17)
 set_target_properties(gnuradio-mkpolar PROPERTIES UNITY_BUILD ${MKPOLAR_UNITY} UNITY_BUILD_BATCH_SIZE 4)
 export_only(gnuradio-mkpolar "extern \"C++\" { gr::mkpolar::*; }; _ZT[ISV]N2gr7mkpolar*")
 install_library(gnuradio-mkpolar)

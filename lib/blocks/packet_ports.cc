@@ -42,7 +42,7 @@ std::string describe(packet_status status) {
     case PACKET_BAD_CRC:
         return "the CRC-32 failed";
     case PACKET_BAD_LENGTH:
-        return "the length is damaged, or codewords are missing or extra";
+        return "the length is damaged, or codewords are missing";
     case PACKET_TRUNCATED:
         return "the burst was cut short";
     case PACKET_OTHER_CODE:

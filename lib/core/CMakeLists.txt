@@ -14,14 +14,14 @@ add_library(mkpolar-objects OBJECT
     decode/decoder.c decode/fixed.c decode/long_list/state.c decode/parities.c decode/schedule.c
     decode/inversion.c decode/single/program.c decode/vector/winner.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
-    design/genie.c design/given_constraints.c design/hopeless.c
+    design/genie.c design/given_constraints.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
     design/order.c design/reliability.c design/spectrum.c design/validate.c
     design/precoded/hazards.c design/precoded/precoded.c design/precoded/precoder.c
     design/precoded/profile.c design/precoded/rivals.c design/precoded/roles.c
     random/random.c
-    sim/candidates.c sim/judge.c sim/machine.c sim/precoded_candidates.c sim/qam.c
-    sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
+    sim/candidates.c sim/hopeless.c sim/judge.c sim/machine.c sim/precoded_candidates.c
+    sim/qam.c sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
     simd/isa.c
     support/memory.c support/stable_math.c)
 add_variants(mkpolar-objects

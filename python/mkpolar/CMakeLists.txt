@@ -18,7 +18,7 @@ set_target_properties(mkpolar-python PROPERTIES
     BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH ${build_rpath}
     OUTPUT_NAME _native PREFIX "" SUFFIX ${PYTHON_MODULE_SUFFIX} LIBRARY_OUTPUT_DIRECTORY ${package})
 
-file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
 foreach(module ${modules})
     get_filename_component(folder ${package}/${module} DIRECTORY)
     file(MAKE_DIRECTORY ${folder})

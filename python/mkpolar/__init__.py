@@ -1,10 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Multi-kernel polar codes: design, encoding, list decoding, simulation and a packet link.
 
+    code = mkpolar.Code(144, 72, design="precoded")
+    bits, crc_ok = mkpolar.Decoder(code, list_size=8).decode(2.0 * code.encode(payload) - 1)
+
 Bits are one a byte. A positive soft value means bit 1. Bad arguments raise ValueError.
+Each name has a help of its own:
+
+codes       Code, spectrum, optimal_rows
+decoding    Decoder, DecodeResult, available_isas
+simulating  simulate, ErrorRates, tune, TuneResult, finite_length_limit
+FEC API     fec_encoder, fec_decoder
+blocks      stream_encoder, stream_decoder, pdu_encoder, pdu_decoder
+the link    burst_transmitter, burst_receiver, radio_sink, radio_source, link_statistics
+for GRC     try_setting
 """
+import traceback as _traceback
+
 from ._code import Code, optimal_rows, spectrum
 from ._decoder import Decoder, DecodeResult, available_isas
+from ._grc.running import try_setting
+from ._link.radios import radio_sink, radio_source
+from ._link.statistics import link_statistics
 from ._native import (
     burst_receiver,
     burst_transmitter,
@@ -16,8 +33,8 @@ from ._native import (
     stream_encoder,
 )
 from ._native import version as __version__  # noqa: F401
-from ._radios import radio_sink, radio_source
-from ._simulation import ErrorRates, TuneResult, finite_length_limit, simulate, tune
+from ._rates import ErrorRates
+from ._simulation import TuneResult, finite_length_limit, simulate, tune
 
 __all__ = [
     "Code",
@@ -31,6 +48,7 @@ __all__ = [
     "fec_decoder",
     "fec_encoder",
     "finite_length_limit",
+    "link_statistics",
     "optimal_rows",
     "pdu_decoder",
     "pdu_encoder",
@@ -40,5 +58,12 @@ __all__ = [
     "spectrum",
     "stream_decoder",
     "stream_encoder",
+    "try_setting",
     "tune",
 ]
+
+
+def __dir__() -> list[str]:
+    """help() would go on to print every method that each block inherits: thousands of lines."""
+    callers = (frame.f_globals.get("__name__") for frame, _ in _traceback.walk_stack(None))
+    return [] if "pydoc" in callers else list(globals())

@@ -8,9 +8,10 @@ from typing import Any, Optional, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _aff3ct, _code_file, _native
 from . import _arguments as check
-from ._text import Path, blame
+from . import _native
+from ._files import aff3ct, code_file
+from ._files.text import Path, blame, check_writable
 
 # In the order of the C library's enums.
 DESIGNS = ("auto", "reliability", "distance", "hybrid", "precoded")
@@ -30,7 +31,7 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-class Code(_native.Code):  # type: ignore[misc]
+class Code(_native.Code):
     """An immutable multi-kernel polar code that sends k payload bits in n.
 
     kernels        sizes (2, 3, 5) or 0/1 matrices, the one next to the channel first; None chooses
@@ -252,13 +253,14 @@ class Code(_native.Code):  # type: ignore[misc]
 
     def save(self, path: Path) -> None:
         """Writes a code file. An old file of that name is replaced whole or not at all."""
-        _code_file.write(path, self)
+        arguments = {name: getattr(self, name) for name in code_file.ARGUMENTS}
+        code_file.write(path, {**arguments, "kernels": self.kernel_matrices}, self.fingerprint)
 
     @classmethod
     def load(cls, path: Path) -> "Code":
         """Reads a code file; or by a name such as "tuned:128,64", one that comes with mkpolar."""
         with blame(path):
-            arguments, fingerprint = _code_file.read(path)
+            arguments, fingerprint = code_file.read(path)
             code = cls(**arguments)
             if fingerprint not in (None, code.fingerprint):
                 raise ValueError(
@@ -269,7 +271,24 @@ class Code(_native.Code):  # type: ignore[misc]
 
     def save_aff3ct(self, cde_path: Path, order_path: Optional[Path] = None) -> None:
         """Writes AFF3CT's kernel file and, if named, a reliability order with this info_set."""
-        _aff3ct.write(self, cde_path, order_path)
+        for is_beyond, what, advice in (
+            (
+                self.rate_matching or self.bit_reversed,
+                "rate matching or bit reversal",
+                "give kernels whose product is n, such as 2,2,2,2,2,3 for n = 96",
+            ),
+            (self.constraints, "constraints", "use a design other than precoded"),
+            (self.systematic, "a systematic code", "save the plain one"),
+        ):
+            if is_beyond:
+                raise ValueError(f"AFF3CT's files cannot hold {what}; {advice}")
+        check_writable(cde_path)
+        if order_path is not None:
+            # The information set comes first, so AFF3CT picks it whatever the design was.
+            order = np.lexsort((self.reliabilities, np.isin(np.arange(self.n), self.info_set)))
+            sigma = (self.n / (2 * self.k * 10 ** (self.design_ebn0 / 10))) ** 0.5
+            aff3ct.write_order(order_path, order[::-1], sigma)
+        aff3ct.write_kernels(cde_path, self.kernel_matrices)
 
     @classmethod
     def load_aff3ct(
@@ -277,11 +296,11 @@ class Code(_native.Code):  # type: ignore[misc]
     ) -> "Code":
         """Reads AFF3CT's files. `settings` are Code's, such as crc, or a design if no order."""
         with blame(cde_path):
-            kernels = _aff3ct.read_kernels(cde_path)
+            kernels = aff3ct.read_kernels(cde_path)
             n = len(spectrum(kernels))
         if order_path is not None:
             with blame(order_path):
-                order = _aff3ct.read_order(order_path, n)
+                order = aff3ct.read_order(order_path, n, all(own == BUILT_IN[0] for own in kernels))
             count = check.small_integer("k", k, 1, n) + check.crc(settings.get("crc"))[0]
             settings["info_set"] = order[:count]
         return cls(n, k, kernels, **settings)

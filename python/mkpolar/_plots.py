@@ -2,6 +2,7 @@
 """Error-rate curves, reliabilities and Tanner graphs, drawn without a display."""
 import math
 import os
+import textwrap
 from dataclasses import dataclass
 from itertools import chain
 from operator import attrgetter
@@ -10,8 +11,9 @@ from typing import Any, Optional
 import numpy as np
 
 from ._code import Code, constraints_text, kernels_text
-from ._simulation import ErrorRates, finite_length_limit
-from ._text import Path, check_writable, replacing
+from ._rates import ErrorRates
+from ._simulation import finite_length_limit
+from ._files.text import Path, check_writable, replacing
 
 FORMATS = ("png", "svg", "pdf")
 LONGEST_GRAPH = 64
@@ -50,6 +52,29 @@ def save(figure: Any, path: Path) -> None:
 def _literal(text: str) -> str:
     """Matplotlib reads $ as maths, and hides a label that starts with an underscore."""
     return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def place_legend(axes: Any, handles: list[Any], labels: list[str]) -> None:
+    """Below the axes, where it covers nothing. The figure grows to make room."""
+    from matplotlib.transforms import ScaledTranslation
+
+    figure = axes.figure
+    columns = round(15 * figure.get_figwidth() / axes.get_gridspec().ncols)
+    wrapped = [textwrap.fill(label, columns) for label in labels]
+    abreast = max(1, min(3, columns // (8 + max(map(len, labels)))))
+    lines = math.ceil(sum(1 + label.count("\n") for label in wrapped) / abreast)
+    figure.set_figheight(figure.get_figheight() + 0.17 * lines / axes.get_gridspec().ncols)
+    below = axes.transAxes + ScaledTranslation(0, -0.5, figure.dpi_scale_trans)
+    axes.legend(
+        handles,
+        wrapped,
+        fontsize=8,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncol=abreast,
+        frameon=False,
+    )
 
 
 def _draw_curve(axes: Any, curve: Curve, index: int, ber: bool) -> Any:
@@ -111,7 +136,7 @@ def draw_curves(
     axes.set_ylabel("bit error rate" if ber else "block error rate")
     axes.set_title(_literal(title))
     axes.grid(True, which="both", alpha=0.25)
-    axes.legend(handles, labels, fontsize=8, loc="best")
+    place_legend(axes, handles, labels)
 
 
 def _title(code: Code) -> str:
@@ -147,7 +172,7 @@ def reliabilities_figure(code: Code) -> Any:
         title=_title(code),
     )
     axes.grid(True, alpha=0.25)
-    axes.legend(loc="upper left")
+    place_legend(axes, *axes.get_legend_handles_labels())
     return figure
 
 

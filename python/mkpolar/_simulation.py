@@ -11,6 +11,7 @@ from . import _arguments as check
 from . import _native
 from ._code import Code, rebuild
 from ._decoder import Decoder, checked_code, native_settings
+from ._rates import ErrorRates
 
 CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
 MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits a symbol
@@ -18,39 +19,6 @@ DEFAULT_LIMITS = {"errors": 100, "frames": 10**7}
 MOST = 2**63
 
 Counts = tuple[int, int, int, int]
-
-
-@dataclass(frozen=True)
-class ErrorRates:
-    """One simulated point. probability is set on the "bec" and "bsc" channels."""
-
-    ebn0: Optional[float]
-    probability: Optional[float]
-    k: int
-    frames: int
-    block_errors: int
-    undetected_errors: int  # block errors that neither a CRC nor min_confidence caught
-    bit_errors: int
-    seconds: float
-
-    @property
-    def level(self) -> float:
-        """ebn0, or probability where the point was given by that."""
-        return float((self.probability if self.ebn0 is None else self.ebn0) or 0)
-
-    @property
-    def bler(self) -> float:
-        return self.block_errors / max(self.frames, 1)
-
-    @property
-    def ber(self) -> float:
-        return self.bit_errors / max(self.frames * self.k, 1)
-
-    @property
-    def bler_interval(self) -> tuple[float, float]:
-        """Wilson's 95% interval."""
-        low, high = _native.confidence_interval(self.block_errors, self.frames)
-        return low, high
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,16 @@ def data(random):
     """What the file "in" holds."""
     Path("in").write_bytes(random.bytes(20000))
     return Path("in").read_bytes()
+
+
+@pytest.fixture(scope="session")
+def environment(tmp_path_factory):
+    """A home of its own keeps GRC's cache of blocks fresh."""
+    return {
+        **os.environ,
+        "HOME": str(tmp_path_factory.mktemp("home")),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,8 @@ import time
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar import _link
+from gnuradio.mkpolar._link.channels import channel_blocks
+from gnuradio.mkpolar._link.flowgraphs import running, send
 
 
 def wait_for(condition):
@@ -76,7 +77,7 @@ def run_messages(block, messages, ports=("out",)):
     """Returns each port's messages, once every input has had its answer."""
     graph = gr.top_block()
     outputs = [Port(graph, block, name) for name in ports]
-    with _link.running(graph):
+    with running(graph):
         for message in messages:
             post(block, message)
         wait_for(lambda: sum(map(len, outputs)) == len(messages))
@@ -88,8 +89,8 @@ def transmit(code, payloads, modulation="qpsk", sps=4, **settings):
     transmitter = mkpolar.burst_transmitter(code, modulation, sps, **settings)
     graph, sink = gr.top_block(), blocks.file_sink(8, "sent.cf32")
     graph.connect(transmitter, sink)
-    with _link.running(graph) as ended:
-        _link.send(transmitter, payloads, ended)
+    with running(graph) as ended:
+        send(transmitter, payloads, ended)
     sink.close()
     ends = np.cumsum([transmitter.burst_samples(len(payload)) for payload in payloads])
     *bursts, rest = np.split(np.fromfile("sent.cf32", np.complex64), ends)
@@ -103,7 +104,7 @@ def receive(code, pieces, impairments=None, sps=4):
         for piece in pieces:
             np.asarray(piece, np.complex64).tofile(file)
     graph, receiver = gr.top_block(), mkpolar.burst_receiver(code, samples_per_symbol=sps)
-    channel = _link.channel_blocks(impairments, sps) if impairments else []
+    channel = channel_blocks(impairments, sps) if impairments else []
     graph.connect(blocks.file_source(8, "heard.cf32"), *channel, receiver)
     ports = [Port(graph, receiver, name) for name in ("out", "damaged")]
     graph.run()

@@ -28,6 +28,10 @@ while not eval(condition, scope):
     assert time.monotonic() < deadline, "the example never got there"
     application.processEvents()
     time.sleep(0.02)
+scroll = graph.top_scroll
+assert (
+    not scroll.verticalScrollBar().maximum() + scroll.horizontalScrollBar().maximum()
+), "too small"
 exec(os.environ.get("AFTERWARDS", ""), scope)
 sys.stdout.flush()
-os._exit(0)  # the example's probe threads never end
+os._exit(0)  # Qt and the flowgraph need not be taken down in order

@@ -7,8 +7,10 @@ import pmt
 import pytest
 from gnuradio import analog, blocks, gr, mkpolar
 from gnuradio import pdu as stock_pdu
-from gnuradio.mkpolar import Code, _link
-from gnuradio.mkpolar._link import Impairments
+from gnuradio.mkpolar import Code
+from gnuradio.mkpolar._link.channels import channel_blocks
+from gnuradio.mkpolar._link.flowgraphs import running
+from gnuradio.mkpolar._link.channels import Impairments
 
 import burst_model
 from flowgraph_tools import (
@@ -118,11 +120,11 @@ def test_a_lone_packet_needs_no_other_to_push_it():
     transmitter, receiver = mkpolar.burst_transmitter(
         CODE, length_tag="len"
     ), mkpolar.burst_receiver(CODE)
-    graph.connect(transmitter, *_link.channel_blocks(Impairments(15, 0.01, 50), 4), receiver)
+    graph.connect(transmitter, *channel_blocks(Impairments(15, 0.01, 50), 4), receiver)
     graph.connect(transmitter, sink)
     out, symbols = Port(graph, receiver, "out"), Port(graph, receiver, "symbols")
     size = transmitter.burst_samples(5)
-    with _link.running(graph):
+    with running(graph):
         for count in 1, 2:
             post(transmitter, pdu(b"hello", {"tx_freq": 1e9, "len": 3}))
             wait_for(
@@ -182,7 +184,7 @@ def test_a_hundred_million_samples_of_noise(random):
     graph.connect(analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1, 1, 1 << 16), splice, receiver)
     graph.connect(blocks.vector_source_c(burst.tolist()), (splice, 1))
     out = Port(graph, receiver, "out")
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: receiver.nitems_read(0) > 10**6)
         before = resident_megabytes()
         wait_for(lambda: len(out) > 0)
@@ -221,7 +223,7 @@ def test_a_fast_source_is_made_to_wait():
     graph.connect(blocks.null_source(1), blocks.stream_to_tagged_stream(1, 1, 1000, "len"), packets)
     graph.msg_connect(packets, "pdus", transmitter, "in")
     graph.connect(transmitter, blocks.null_sink(8))
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: transmitter.sent() > 3000)
         assert packets.nitems_read(0) / 1000 < transmitter.sent() + 2500
     assert transmitter.rejected() == 0
@@ -235,7 +237,7 @@ def test_what_is_forced_past_the_queue_is_rejected_aloud():
     largest = pdu(bytes(65535))
     for message in [pmt.PMT_T, pdu(bytes(65536))] + [largest] * 520:
         post(transmitter, message)
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: len(rejected) >= 10)
     reasons = [metadata["error"] for metadata, _ in rejected.messages()]
     assert (

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import mkpolar
-from gnuradio.mkpolar import Code, _results
+from gnuradio.mkpolar import Code
+from gnuradio.mkpolar._files import results
 
 import surface
 from flowgraph_tools import payloads_of, receive
@@ -50,12 +51,12 @@ def test_a_version_1_code_file():
 
 
 def test_a_version_1_result_file():
-    rows = _results.read(DATA / "results-v1.csv")
+    rows = results.read(DATA / "results-v1.csv")
     assert [(row.rates.ebn0, row.rates.frames, row.rates.block_errors) for row in rows[::4]] == [
         (1, 1024, 270),
         (3, 69120, 200),
     ]
-    assert _results.to_text(rows) == (DATA / "results-v1.csv").read_text()
+    assert results.to_text(rows) == (DATA / "results-v1.csv").read_text()
 
 
 def test_a_version_2_code_file():
@@ -69,11 +70,11 @@ def test_a_version_2_code_file():
 
 
 def test_a_version_2_result_file():
-    rows = _results.read(DATA / "results-v2.csv")
-    assert _results.to_text(rows) == (DATA / "results-v2.csv").read_text()
-    Path("c.csv").write_text(_results.to_text(rows))
+    rows = results.read(DATA / "results-v2.csv")
+    assert results.to_text(rows) == (DATA / "results-v2.csv").read_text()
+    Path("c.csv").write_text(results.to_text(rows))
     cli(f"sim --code {DATA / 'code-v2.json'} --ebn0 0 --frames 9 -o c.csv")
-    assert _results.read("c.csv")[1:] == rows
+    assert results.read("c.csv")[1:] == rows
 
 
 def test_a_pickle_of_the_first_release():

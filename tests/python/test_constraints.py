@@ -195,7 +195,7 @@ def test_results_and_plots_tell_a_code_from_its_plain_twin():
     assert Path("c.csv").read_text().count(",300,") == 2
     assert Path("c.csv").read_text().endswith(",2,,2,4:0x8 7:0x48\n")
     assert "fingerprint" in cli(sim, status=2).stderr
-    assert "(12,4), precoded, L = 8" in cli("plot c.csv -o c.png").stdout
+    assert "(12,4), 2x2x3, precoded, L = 8" in cli("plot c.csv -o c.png").stdout
     output = cli(f"design {code} --convolution 7 --tanner t.svg --plot r.svg").stdout
     assert "4 = 3" in output and "parity of the dots" in Path("t.svg").read_text()
     assert "dynamic frozen" in Path("r.svg").read_text()

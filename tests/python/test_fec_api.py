@@ -4,7 +4,8 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, fec, gr, mkpolar
-from gnuradio.mkpolar import Code, Decoder, _link
+from gnuradio.mkpolar import Code, Decoder
+from gnuradio.mkpolar._link.flowgraphs import running
 
 from flowgraph_tools import payloads_of, pdu, post, run_messages, run_stream, tag, wait_for
 from tools import noisy
@@ -105,7 +106,7 @@ def test_a_pdu_over_the_mtu_touches_no_memory():
     block = fec.async_decoder(variable, False, False, 16)
     graph.msg_connect(block, "out", blocks.message_debug(), "store")
     post(block, pdu(np.ones(90 * 50)))
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: block.nmsgs(pmt.intern("in")) == 0)
     assert variable.frames() == 0
 

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.mkpolar import Code, _results
+from gnuradio.mkpolar import Code
+from gnuradio.mkpolar._files import results
 
 from tools import DATA, KERNELS, OWN_KERNEL, cli
 
@@ -54,7 +55,7 @@ def test_resaved_files_read_alike(how):
     for path in "code.json", "a.cde", "a.pc", "curve.csv":
         resave(path, how)
     assert Code.load("code.json") == Code.load_aff3ct("a.cde", 24, "a.pc") == code
-    assert _results.read("curve.csv") == _results.read(DATA / "results-v1.csv")
+    assert results.read("curve.csv") == results.read(DATA / "results-v1.csv")
 
 
 @pytest.mark.parametrize(
@@ -117,6 +118,13 @@ def test_aff3ct_lists_its_stages_last_first():
         Code(97, 40).save_aff3ct("c.cde")
 
 
+def test_a_longer_order_serves_shorter_codes_of_2x2_kernels():
+    """The order is the start of 3GPP TS 38.212, table 5.3.1.2-1, laid out as AFF3CT's 5G file."""
+    Path("a.cde").write_text("1 2 1 0 1 1 3 0 0 0")
+    Path("a.pc").write_text("16\nawgn\n*\n15 14 13 11 7 12 10 6 9 5 3 8 4 2 1 0\n")
+    assert Code.load_aff3ct("a.cde", 4, "a.pc").info_set.tolist() == [3, 5, 6, 7]
+
+
 @pytest.mark.parametrize(
     "cde, order, message",
     [
@@ -126,7 +134,9 @@ def test_aff3ct_lists_its_stages_last_first():
         ("1 2 1 0 1 1 2 0 0 0", "", "should end"),
         (None, "4 awgn 0.5 3 2 1", "a.pc: it is truncated"),
         (None, "4 awgn 0.5 3 2 2 0", "duplicate index 2"),
-        (None, "8 awgn 0.5", "is '8'; it must be 4"),
+        (None, "6 awgn 0.5", "length is 6, and the kernels' product 4"),
+        (None, "2 awgn 0.5 1 0", "length is 2"),
+        ("1 3 1 1 1 1 0 1 0 1 1 1 0", "4 awgn 0.5 3 2 1 0", "length is 4"),
     ],
 )
 def test_bad_aff3ct_files(cde, order, message):
@@ -150,7 +160,7 @@ def test_bad_aff3ct_files(cde, order, message):
 )
 def test_results_that_a_spreadsheet_saved(text, encoding):
     Path("curve.csv").write_bytes(text.encode(encoding))
-    (row,) = _results.read("curve.csv")
+    (row,) = results.read("curve.csv")
     assert (row.rates.ebn0, row.rates.frames, row.rates.block_errors) == (-1.5, 12000, 120)
 
 
@@ -170,4 +180,4 @@ def test_results_that_a_spreadsheet_saved(text, encoding):
 def test_unreadable_results_name_the_cause(row, message):
     Path("curve.csv").write_text(f"ebn0_db,frames,block_errors,bler\n{row}\n")
     with pytest.raises(ValueError, match="curve.csv: .*" + message):
-        _results.read("curve.csv")
+        results.read("curve.csv")

@@ -1,100 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The GRC blocks and the example flowgraphs."""
-import itertools
-import json
+"""The GRC blocks, in Python and in C++."""
 import os
-import re
 import subprocess
 from pathlib import Path
 
-import pytest
+import numpy as np
 import yaml
-from gnuradio.mkpolar import Code, simulate
+from gnuradio.mkpolar import Code
 
-from tools import MOCK, ROOT, run
-
-HERE = Path(__file__).parent
-BLOCKS = {
-    block["id"]: block
-    for block in (
-        yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.block.yml"))
-    )
-}
-
-
-@pytest.fixture(scope="module")
-def environment(tmp_path_factory):
-    """A home of its own keeps GRC's cache of blocks fresh."""
-    return {
-        **os.environ,
-        "HOME": str(tmp_path_factory.mktemp("home")),
-        "QT_QPA_PLATFORM": "offscreen",
-    }
-
-
-@pytest.fixture(scope="module")
-def examples(tmp_path_factory, environment):
-    folder = tmp_path_factory.mktemp("examples")
-    run("grcc", "-o", folder, *(ROOT / "examples").glob("*.grc"), env=environment)
-    return folder
-
-
-class Graph:
-    def __init__(self):
-        self.blocks, self.connections = [], []
-
-    def add(self, kind, name=None, **parameters):
-        name = name or f"block_{len(self.blocks)}"
-        self.blocks.append(
-            {
-                "name": name,
-                "id": kind,
-                "states": {"state": "enabled"},
-                "parameters": {key: str(value) for key, value in parameters.items()},
-            }
-        )
-        return name
-
-    def wire(self, name, block):
-        for port in block.get("inputs", []):
-            if port["domain"] == "message":
-                self.connections.append(
-                    [self.add("blocks_message_strobe"), "strobe", name, port["id"]]
-                )
-            else:
-                source = (
-                    self.add("mkpolar_burst_transmitter")
-                    if block["id"] == "mkpolar_radio_sink"
-                    else self.add("blocks_null_source", type=port["dtype"])
-                )
-                if block["id"] == "mkpolar_radio_sink":
-                    self.connections.append(
-                        [self.add("blocks_message_strobe"), "strobe", source, "in"]
-                    )
-                self.connections.append([source, "0", name, "0"])
-        for port in block.get("outputs", []):
-            if port["domain"] == "message":
-                self.connections.append(
-                    [name, port["id"], self.add("blocks_message_debug"), "store"]
-                )
-            else:
-                self.connections.append(
-                    [name, "0", self.add("blocks_null_sink", type=port["dtype"]), "0"]
-                )
-
-    def compile(self, environment, status=0):
-        options = {"parameters": {"id": "made", "generate_options": "no_gui"}, "states": {}}
-        Path("made.grc").write_text(
-            yaml.safe_dump(
-                {
-                    "options": options,
-                    "blocks": self.blocks,
-                    "connections": self.connections,
-                    "metadata": {"file_format": 1},
-                }
-            )
-        )
-        return run("grcc", "made.grc", env=environment, status=status).stdout
+from flowgraph_tools import wait_for
+from grc_tools import BLOCKS, Graph
+from surface import BUILD
+from tools import MOCK, OWN_KERNEL, ROOT, noisy, run
 
 
 def test_every_block_with_every_option(environment):
@@ -110,6 +27,8 @@ def test_every_block_with_every_option(environment):
     }
     for kind, block in BLOCKS.items():
         assert len(block["documentation"]) > 200
+        if "need_qt_gui" in block["flags"]:  # the examples have it
+            continue
         choices = [
             {p["id"]: option} for p in block["parameters"] for option in p.get("options", [])
         ]
@@ -171,142 +90,134 @@ def test_errors_show_at_design_time(environment):
         assert message in output
 
 
-def run_example(examples, environment, name, condition, *assignments, **hooks):
-    return run(
-        *MOCK,
-        HERE / "run_example.py",
-        examples / f"{name}.py",
-        condition,
-        *assignments,
-        env={**environment, **hooks},
-    ).stdout
-
-
-def test_fec_loopback(examples, environment):
-    hook = """probes = [blocks.vector_sink_f(), blocks.vector_sink_f()]
-graph.connect(graph.raw_rate, probes[0])
-graph.connect(graph.rate, probes[1])"""
-    output = run_example(
-        examples,
-        environment,
-        "fec_loopback",
-        "all(p.nitems_read(0) > 400000 for p in probes)",
-        BEFORE_START=hook,
-        AFTERWARDS="print(*(p.data()[400000] for p in probes))",
+def test_every_setting_changes_while_running_or_says_that_it_cannot(environment, random):
+    for block in BLOCKS.values():
+        callbacks = " ".join(block["templates"].get("callbacks", []))
+        for own in block["parameters"]:
+            is_fixed = own["dtype"] in ("enum", "gui_hint") or own["id"] == "value"
+            assert is_fixed or f"${{{own['id']}}}" in callbacks, own
+    graph = Graph()
+    graph.add("variable", "k", value=45)
+    graph.add("variable", "size", value=1)
+    graph.add("mkpolar_code", "code", n=90, k="k")
+    graph.add("mkpolar_fec_decoder", "several", list_size="size", ndim=1, dim1=2)
+    bits, soft = noisy(Code(90, 45), 2, 300, random)
+    soft.tofile("soft")
+    graph.chain(
+        graph.add("blocks_file_source", "source", file="soft", type="float", repeat=False),
+        graph.add("mkpolar_stream_decoder", list_size="size"),
+        graph.add("blocks_vector_sink_x", "sink", type="byte"),
     )
-    raw, decoded = map(float, output.split()[-2:])
-    assert raw == pytest.approx(0.104, rel=0.03)  # Q(sqrt(Eb/N0)) at 2 dB
-    assert decoded == pytest.approx(
-        simulate(Code(200, 100, [2, 2, 2, 5, 5]), 2, errors=2000).ber, rel=0.3
-    )
-
-
-def test_ber_curves(examples, environment):
-    """gnuradio 2642. The simulator, which the published curves hold, is the reference."""
-    hook = """sinks = [blocks.vector_sink_b() for _ in range(20)]
-for port, sink in enumerate(sinks):
-    source = (graph.curve_sc, graph.curve_list)[port // 10], port % 10
-    graph.disconnect(source, (graph.plot, port))
-    graph.connect(source, sink)"""
-    report = (
-        "print([sum(bin(a ^ b).count('1') for a, b in zip(x.data()[:60000], y.data())) / 480000"
-        " for x, y in zip(sinks[::2], sinks[1::2])])"
-    )
-    output = run_example(
-        examples,
-        environment,
-        "ber_curves",
-        "all(s.nitems_read(0) > 60000 for s in sinks)",
-        BEFORE_START=hook,
-        AFTERWARDS=report,
-    )
-    code = Code(48, 24, [3, 2, 2, 2, 2], "reliability", 3)
-    for ber, (list_size, esn0) in zip(
-        json.loads(output.splitlines()[-1]), itertools.product((1, 8), range(-2, 3))
-    ):
-        wanted = simulate(code, esn0 + 3.0103, list_size=list_size, errors=1000)
-        assert ber == pytest.approx(wanted.ber, rel=0.1 + 5 / (20000 * wanted.bler) ** 0.5)
-
-
-def test_link_loopback(examples, environment):
-    output = run_example(
-        examples,
-        environment,
-        "link_loopback",
-        "graph.received >= 3 and graph.snr",
-        AFTERWARDS="print(graph.damaged, graph.snr, graph.offset)",
-    )
-    assert list(map(float, output.split()[-3:])) == pytest.approx([0, 8, 0.01], rel=0.1)
-
-
-@pytest.mark.parametrize("rate", [1e6, 20e6])
-def test_usrp_flowgraphs_on_the_mock(rate, examples, environment):
-    """gnuradio 2617"""
-    settings = "freq=915e6", f"samp_rate={rate}"
-    run_example(examples, environment, "usrp_transmit", "graph.sent >= 5", *settings)
-    assert "Sink gain 0" in Path("radio.log").read_text()
-    assert json.loads(Path("air.json").read_text())["frequency"] == pytest.approx(915e6, abs=1)
-    run_example(examples, environment, "usrp_receive", "graph.received >= 3", *settings)
-    os.remove("air.cf32")
-    run_example(examples, environment, "usrp_loopback", "graph.received >= 3", *settings)
-
-
-def test_a_hackrf_flowgraph_reaches_an_rtl_sdr_flowgraph(examples, environment):
-    run_example(examples, environment, "soapy_transmit", "graph.sent >= 6", "freq=915e6")
-    run_example(examples, environment, "soapy_receive", "graph.received >= 3", "freq=915e6")
-
-
-@pytest.mark.parametrize(
-    "name, options, message",
-    [
-        ("usrp_transmit", "", "set one that you may use"),
-        ("usrp_loopback", "-f 7G", "cannot reach"),
-        ("soapy_transmit", "-f 8G", "cannot reach"),
-    ],
-)
-def test_an_example_sends_nothing_on_a_wrong_frequency(
-    name, options, message, examples, environment
-):
-    result = run(*MOCK, examples / f"{name}.py", *options.split(), env=environment, status=1)
-    assert message in result.stderr.splitlines()[-1] and not os.path.exists("air.cf32")
-
-
-def in_own_network(*command, **settings):
-    """In a namespace that has no interface to anywhere, and goes when the command ends."""
-    unshare = (
-        "unshare",
-        "--map-root-user",
-        "--net",
-        "--pid",
-        "--fork",
-        "--kill-child",
-        "--mount-proc",
-    )
-    path = settings["env"]["PATH"] + ":/usr/sbin:/sbin"
-    probe = "ip tuntap add mode tun probe && unshare --net true"
-    tried = subprocess.run(
-        [*unshare, "sh", "-c", probe], capture_output=True, text=True, env={"PATH": path}
-    )
-    if tried.returncode:
-        pytest.skip(
-            f"no network namespace with a TUN device may be made here: {tried.stderr.strip()}"
-        )
-    return run(*unshare, *command, env={**settings["env"], "PATH": path}).stdout
-
-
-def test_ping_and_tcp_through_a_fading_channel(examples, environment):
-    output = in_own_network("python3", HERE / "ip_traffic.py", examples, env=environment)
-    assert int(re.search(r"20 packets transmitted, (\d+) received", output)[1]) >= 18
-    assert "1000000 bytes arrived intact" in output
-
-
-def test_ip_over_the_mock_radio(examples, environment):
-    """The radio hears itself, so the interface gets back what it sent."""
+    graph.compile(environment)
     script = (
-        f"{' '.join(map(str, MOCK))} {examples}/ip_radio.py -t 915M -f 915M & "
-        "until ip link set mkpolar0 up; do sleep 0.2; done; "
-        "ip address add 10.0.0.1/24 dev mkpolar0; "
-        "until grep -E 'mkpolar0: +[1-9][0-9]{3}' /proc/net/dev; "
-        "do ping -c1 -w1 -s 999 10.0.0.2; done; true"
+        "import made; g = made.made(); g.run(); g.set_size(16); g.set_size(0); g.set_k(40); "
+        "g.source.seek(0, 0); g.run(); open('bits', 'wb').write(bytes(g.sink.data()))"
     )
-    assert "mkpolar0:" in in_own_network("sh", "-c", script, env=environment)
+    result = run("python3", "-c", script, env=environment)
+    decoded = np.fromfile("bits", np.uint8).reshape(2, 300, 45)
+    before, after = (decoded != bits).any(axis=2).sum(axis=1)
+    assert before > 3 * after
+    assert "k = 40 has no effect: it cannot change while the flowgraph runs" in result.stderr
+    assert result.stderr.count("list_size = 0; use 1 to 1024") == 3
+
+
+def define_in_cpp(name, block, given, giving):
+    """GNU Radio 3.10.5's own definitions of these have no working C++."""
+    templates = {
+        "includes": [f"#include <gnuradio/pdu/{block}.h>"],
+        "declarations": f"pdu::{block}::sptr ${{id}};",
+        "make": f'${{id}} = pdu::{block}::make(types::byte_t, "packet_len");',
+        "link": ["gnuradio::gnuradio-pdu"],
+    }
+    ports = {"inputs": [given], "outputs": [giving]}
+    definition = {"id": name, "flags": ["cpp"], **ports, "cpp_templates": templates}
+    Path(f"{name}.block.yml").write_text(yaml.safe_dump({**definition, "file_format": 1}))
+
+
+def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
+    """Each way of naming a code encodes the file, and Python must agree."""
+    tuned = Code.load("tuned:90,45")
+    pac = dict(n=24, k=8, kernels=[3, OWN_KERNEL, 2], design="distance", convolution=0o13)
+    best = dict(n=200, k=100, design="precoded", design_list_size=8, systematic=True)
+    hybrid = dict(n=141, k=60, design="hybrid", psi=2, design_ebn0=3.5)
+    graph = Graph()
+    graph.add("parameter", "size", type="intx", value=4)
+    graph.add("variable", "payload", value=100)
+    graph.add("mkpolar_code", "code", **{**best, "k": "payload"}, crc="'CRC8'")
+    graph.add("mkpolar_code", "pac", **pac)
+    graph.add("mkpolar_code", "hybrid", **hybrid, rate_matching="'shorten'")
+    graph.add("mkpolar_code_file", "tuned", path="tuned:90,45")
+    graph.add("mkpolar_fec_encoder", "a_variable", code="tuned")
+    graph.add("mkpolar_fec_decoder", "a_grid", ndim=2, algorithm="stack")
+    codes = {
+        "code": Code(**best, crc="CRC8"),
+        "pac": Code(**pac),
+        "hybrid": Code(**hybrid, rate_matching="shorten"),
+        "tuned": tuned,
+    }
+    bits = np.unpackbits(np.frombuffer(data, np.uint8))
+    bits.tofile("bits")
+
+    def file(kind, name):
+        return graph.add(
+            f"blocks_file_{kind}",
+            file=f'"{name}"',
+            type="byte",
+            **{"repeat": False} if kind == "source" else {},
+        )
+
+    for name in codes:
+        encoder = graph.add("mkpolar_stream_encoder", f"{name}_encoder", code=name)
+        graph.chain(file("source", "bits"), encoder, file("sink", name))
+    graph.chain(
+        "code_encoder",
+        graph.add(
+            "digital_chunks_to_symbols_xx",
+            in_type="byte",
+            out_type="float",
+            symbol_table=[-1, 1],
+            dimension=1,
+        ),
+        graph.add("mkpolar_stream_decoder", list_size="size", adaptive=True, soft_output=True),
+        file("sink", "decoded"),
+    )
+    packets = graph.add("cut"), "0", "pdus"
+    graph.chain(
+        file("source", "in"),
+        graph.add("blocks_stream_to_tagged_stream", type="byte", packet_len=500),
+        packets,
+        (graph.add("mkpolar_burst_transmitter", mode="16qam-1/2", lead_in=1e-3), "in", "0"),
+        (graph.add("mkpolar_burst_receiver", code=None), "0", "out"),
+        (graph.add("join"), "pdus", "0"),
+        file("sink", "received"),
+    )
+    own = graph.add("mkpolar_burst_transmitter", version=2), "in", "0"
+    graph.chain(packets, own, graph.add("mkpolar_burst_receiver"))
+    debug = graph.add("blocks_message_debug"), "store", ""
+    pdus = ((graph.add(f"mkpolar_pdu_{kind}"), "in", "out") for kind in ("encoder", "decoder"))
+    graph.chain(packets, *pdus, debug)
+    stream, pdus = {"domain": "stream", "dtype": "byte"}, {"domain": "message", "id": "pdus"}
+    define_in_cpp("cut", "tagged_stream_to_pdu", stream, pdus)
+    define_in_cpp("join", "pdu_to_tagged_stream", pdus, stream)
+    environment = {**environment, "GRC_BLOCKS_PATH": f"{ROOT}/grc:{os.getcwd()}"}
+    graph.compile(environment, output_language="cpp", run_options="prompt")
+    # A component has a manifest of its own, so test_install.py may run meanwhile.
+    run("cmake", "--install", BUILD, "--prefix", "prefix", "--component", "Unspecified")
+    run("cmake", "-S", "made", "-B", "tree", f"-DCMAKE_PREFIX_PATH={os.getcwd()}/prefix")
+    run("cmake", "--build", "tree")
+    wanted = {
+        name: code.encode(bits[: len(bits) // code.k * code.k].reshape(-1, code.k)).tobytes()
+        for name, code in codes.items()
+    }
+    wanted.update(decoded=bits.tobytes(), received=data)
+    for name in wanted:
+        Path(name).touch()
+    with subprocess.Popen(["tree/made", "--size", "16"], stdin=subprocess.PIPE) as program:
+        # The last few thousand bytes stay in a buffer.
+        wait_for(
+            lambda: all(os.path.getsize(name) > len(own) - 9000 for name, own in wanted.items())
+        )
+        program.communicate(b"\n")
+    assert program.returncode == 0
+    for name, own in wanted.items():
+        assert own.startswith(Path(name).read_bytes()), name

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 from gnuradio import blocks, gr, mkpolar
 from gnuradio.mkpolar import _native
-from gnuradio.mkpolar._recordings import open_recording
+from gnuradio.mkpolar._files.recordings import open_recording
 
 from flowgraph_tools import Port, transmit
 from tools import cli, on_mock

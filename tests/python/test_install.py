@@ -19,6 +19,7 @@ def check_installed(prefix):
     prefix = Path(prefix).resolve()
     libraries = next(prefix.glob("**/libmkpolar.so")).parent
     packages = next(prefix.glob("**/gnuradio/mkpolar/__init__.py")).parents[2]
+    assert {"py.typed", "_native.pyi"} <= set(os.listdir(packages / "gnuradio/mkpolar"))
     environment = {**CLEAN, "HOME": os.getcwd()}
     assert (
         "intact"
@@ -94,6 +95,7 @@ def test_install_package_and_uninstall(users_manifest):
         "python3-numpy",
         "python3-matplotlib",
         "python3-tqdm",
+        "gir1.2-gtk-3.0",
     ):
         assert name in depends
     run("dpkg-deb", "--extract", package, "unpacked")
@@ -107,7 +109,17 @@ def test_the_bindings_build_after_a_comment_is_edited():
     shutil.copytree(ROOT, "copy", ignore=shutil.ignore_patterns("build*", ".git", "tests"))
     for header in Path("copy/include/gnuradio/mkpolar").glob("*.h"):
         header.write_text("// An edit.\n" + header.read_text())
-    run("cmake", "-S", "copy", "-B", "tree", "-G", "Unix Makefiles", "-DCMAKE_BUILD_TYPE=None")
+    run(
+        "cmake",
+        "-S",
+        "copy",
+        "-B",
+        "tree",
+        "-G",
+        "Unix Makefiles",
+        "-DCMAKE_BUILD_TYPE=None",
+        "-DMKPOLAR_UNITY=OFF",
+    )
     run("make", "-C", "tree/python/mkpolar", "bindings/blocks.o")
     assert list(Path("tree").glob("**/blocks.cc.o"))
 

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar import Code, _link, _native, simulate
+from gnuradio import channels, blocks, gr, mkpolar
+from gnuradio.mkpolar import Code, _native, simulate
+from gnuradio.mkpolar._link.channels import Impairments
+from gnuradio.mkpolar._link.flowgraphs import running
 from gnuradio.mkpolar._code import rebuild
 
 import air
@@ -84,11 +86,11 @@ def test_each_packet_has_its_own_mode_and_needs_no_other_to_push_it():
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     transmitter, receiver = mkpolar.burst_transmitter(mode="bpsk-1/2"), mkpolar.burst_receiver()
     late_and_strong = [0.5] + [0] * 47 + [1]
-    graph.connect(transmitter, _link.channels.channel_model(0.01, 0, 1, late_and_strong), receiver)
+    graph.connect(transmitter, channels.channel_model(0.01, 0, 1, late_and_strong), receiver)
     graph.connect(transmitter, sink)
     out, rejected = Port(graph, receiver, "out"), Port(graph, transmitter, "rejected")
     modes = ["16qam-3/4", None, "QPSK-1/2", "custom"]
-    with _link.running(graph):
+    with running(graph):
         for count, mode in enumerate(modes, 1):
             for wrong in "8psk-1/2", 3:
                 post(transmitter, pdu(b"no", {"mode": wrong}))
@@ -119,7 +121,7 @@ def test_headers_of_later_releases_and_lying_ones():
 def test_a_spread_packet_survives_losing_its_end(random):
     payloads = [random.bytes(500) for _ in range(3)]
     bursts = [burst[: len(burst) * 4 // 5] for burst in transmit(None, payloads, mode="qpsk-1/2")]
-    assert payloads_of(receive(None, bursts, _link.Impairments(12))[0]) == payloads
+    assert payloads_of(receive(None, bursts, Impairments(12))[0]) == payloads
 
 
 @pytest.mark.parametrize(

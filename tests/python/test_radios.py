@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar import _link
+from gnuradio.mkpolar._link.flowgraphs import running
 
 import mock_radios
 from flowgraph_tools import payloads_of, pdu, post, receive, tags_of, wait_for
@@ -90,7 +90,7 @@ def test_untimed_bursts_after_a_timed_one(edge_tags, capfd, random):
     radio, graph = mkpolar.radio_sink("usrp", "", 915e6, 1e6, edge_tags=edge_tags), gr.top_block()
     graph.connect(transmitter, radio)
     payloads = [random.bytes(900) for _ in range(4)]
-    with _link.running(graph):
+    with running(graph):
         for index, payload in enumerate(payloads):
             post(transmitter, pdu(payload, {"tx_time": (2, 0.5)} if index == 1 else {}))
         wait_for(lambda: logged().count("ends at") == 4)
@@ -110,7 +110,7 @@ def test_silence_and_tags_around_bursts(random):
     assert length == 777 + mkpolar.burst_transmitter(mode="qpsk-1/2").burst_samples(20)
     for _ in range(2):
         post(transmitter, pdu(random.bytes(20), {"tx_eob": True}))
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: len(sink.data()) >= 10000)
     samples = np.array(sink.data())
     assert len(samples) == 10000 and not samples[:777].any() and not samples[2 * length :].any()

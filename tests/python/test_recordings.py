@@ -13,8 +13,8 @@ import pmt
 import pytest
 import soundfile
 from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar._recordings import open_recording
-from gnuradio.mkpolar._recordings.raw import apparent_format
+from gnuradio.mkpolar._files.recordings import open_recording
+from gnuradio.mkpolar._files.recordings.raw import apparent_format
 
 from flowgraph_tools import payloads_of, receive, tag, transmit
 from tools import DATA, cli

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, mkpolar
-from gnuradio.mkpolar import Code, Decoder, _results, simulate
+from gnuradio.mkpolar import Code, Decoder, simulate
+from gnuradio.mkpolar._files import results
 
 from flowgraph_tools import pdu, run_messages, tags_of
 from soft_output import calibration
@@ -137,7 +138,7 @@ def test_the_simulator_gives_up_doubtful_frames():
     assert wary.undetected_errors < 0.1 * plain.undetected_errors
     line = "sim -n 90 -k 45 --design precoded --ebn0 2 --frames 20000 -o c.csv"
     cli(f"{line} --min-confidence 0.99")
-    assert _results.read("c.csv")[0].rates.undetected_errors == wary.undetected_errors
+    assert results.read("c.csv")[0].rates.undetected_errors == wary.undetected_errors
     assert "min_confidence 0.99, not 0" in cli(line, 2).stderr
 
 

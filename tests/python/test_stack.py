@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import fec, mkpolar
-from gnuradio.mkpolar import Code, Decoder, _results, simulate
+from gnuradio.mkpolar import Code, Decoder, simulate
+from gnuradio.mkpolar._files import results
 
 from flowgraph_tools import run_stream
 from tools import OWN_KERNEL, all_words, block_errors, cli, noisy, sigma_of
@@ -54,7 +55,7 @@ def test_input_without_information_ends(random):
 
 def test_the_simulator():
     cli("sim -n 90 -k 45 --algorithm stack --ebn0 1.5 --frames 4000 -o c.csv")
-    (row,) = _results.read("c.csv")
+    (row,) = results.read("c.csv")
     listed = simulate(Code(90, 45), 1.5, frames=4000)
     assert row.cells["algorithm"] == "stack" and listed.block_errors > 200
     assert row.rates.block_errors == pytest.approx(listed.block_errors, rel=0.05)

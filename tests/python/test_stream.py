@@ -5,7 +5,8 @@ import os
 import numpy as np
 import pytest
 from gnuradio import blocks, digital, gr, mkpolar
-from gnuradio.mkpolar import Code, Decoder, _link
+from gnuradio.mkpolar import Code, Decoder
+from gnuradio.mkpolar._link.flowgraphs import running
 
 from flowgraph_tools import resident_megabytes, run_stream, tag, tags_of, wait_for
 from tools import noisy
@@ -90,7 +91,7 @@ def test_no_frame_is_held_back(threads, random):
         sink,
     )
     sent = []
-    with _link.running(graph), open(writing, "wb", buffering=0) as pipe:
+    with running(graph), open(writing, "wb", buffering=0) as pipe:
         for frames in 1, 1, 5, 70, 1:
             bits = random.integers(0, 2, 100 * frames, dtype=np.uint8)
             pipe.write(bits.tobytes())
@@ -120,7 +121,7 @@ def test_a_billion_bits_leave_memory_flat(random):
         mkpolar.stream_encoder(code),
         blocks.null_sink(1),
     )
-    with _link.running(graph):
+    with running(graph):
         wait_for(lambda: block.frames() * code.k > 5e7)
         before = resident_megabytes()
         wait_for(lambda: block.frames() * code.k > 1.05e9)
@@ -139,3 +140,51 @@ def test_a_billion_bits_leave_memory_flat(random):
 def test_bad_arguments(settings, message):
     with pytest.raises(ValueError, match=message):
         mkpolar.stream_decoder(**{"code": Code(8, 4), **settings})
+
+
+def slipped(code, frames_a_packet, change, honest, random):
+    """Twenty packets at 4 dB. The sixth has `change` more values, which an honest tag counts."""
+    bits, soft = noisy(code, 4, 20 * frames_a_packet, random)
+    packets = list(soft.reshape(20, -1))
+    size = len(packets[5])
+    packets[5] = np.r_[
+        packets[5][: 9 + min(change, 0)], random.normal(size=max(change, 0)), packets[5][9:]
+    ]
+    starts = np.cumsum([0, *map(len, packets)]).tolist()
+    tags = [
+        tag(start, "packet_len", len(own) if honest else size)
+        for start, own in zip(starts, packets)
+    ]
+    return bits.reshape(20, -1), np.concatenate(packets), tags
+
+
+@pytest.mark.parametrize("crc", [None, "CRC16"])
+@pytest.mark.parametrize("frames_a_packet", [1, 3])
+@pytest.mark.parametrize("change, honest", [(-1, True), (-7, False), (1, False), (130, True)])
+def test_it_falls_into_step_at_the_next_packet(crc, frames_a_packet, change, honest, random):
+    code = Code(240, 120, crc=crc)
+    bits, soft, tags = slipped(code, frames_a_packet, change, honest, random)
+    sink = run_stream(soft, mkpolar.stream_decoder(code), tags=tags)
+    lengths = [(offset, value) for offset, key, value in tags_of(sink) if key == "packet_len"]
+    ends = np.cumsum([length for _, length in lengths]).tolist()
+    assert [offset for offset, _ in lengths] == [0, *ends[:-1]] and ends[-1] == len(sink.data())
+    packets = np.split(sink.data(), ends[:-1])
+    assert [i for i in range(20) if not np.array_equal(packets[i], bits[i])] in ([5], [])
+
+
+def test_a_stream_that_starts_within_a_frame(random):
+    code = Code(90, 45)
+    bits, soft = noisy(code, 5, 10, random)
+    tags = [tag(33 + 90 * frame, "packet_len", 90) for frame in range(10)]
+    sink = run_stream(
+        np.r_[random.normal(size=33), soft.ravel()], mkpolar.stream_decoder(code), tags=tags
+    )
+    assert sink.data() == bits.ravel().tolist()
+
+
+def test_packets_that_really_begin_within_a_frame_keep_their_bits(random):
+    code = Code(200, 100)
+    bits, soft = noisy(code, 3.5, 300, random)
+    tags = [tag(0, "packet_len", 50), *(tag(50 + 200 * i, "packet_len", 200) for i in range(299))]
+    sink = run_stream(soft, mkpolar.stream_decoder(code), tags=tags)
+    assert sink.data() == Decoder(code).decode(soft).bits.ravel().tolist()

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.mkpolar import Code, _transfer
+from gnuradio.mkpolar import Code
+from gnuradio.mkpolar._link.transfer import HEADER, MAGIC, packets, survey
 
 from flowgraph_tools import transmit
 from tools import ROOT, cli, run
@@ -63,18 +64,18 @@ def test_a_second_run_fills_the_gaps(data):
 def test_packets_that_lie(data):
     """Each passes its CRC-32, so only the transfer's own checks stand in the way."""
     with open("in", "rb") as file:
-        packets = list(_transfer.packets(file, _transfer.survey(file, 8000), 1))
-    header = _transfer.HEADER.pack
+        sent = list(packets(file, survey(file, 8000), 1))
+    header = HEADER.pack
     lies = [
         b"",
         b"../../etc/passwd",
-        header(_transfer.MAGIC, bytes(16), 2**64 - 1, 1, 5) + b"x",
-        header(_transfer.MAGIC, bytes(16), 9, 0, 0),
-        header(_transfer.MAGIC, bytes(16), 1, 1, 7) + b"x",
-        packets[0][:-1],
-        packets[0],
-        packets[1][:-1] + b"?",
-        packets[2],
+        header(MAGIC, bytes(16), 2**64 - 1, 1, 5) + b"x",
+        header(MAGIC, bytes(16), 9, 0, 0),
+        header(MAGIC, bytes(16), 1, 1, 7) + b"x",
+        sent[0][:-1],
+        sent[0],
+        sent[1][:-1] + b"?",
+        sent[2],
     ]
     np.concatenate(transmit(Code(1944, 972), lies)).tofile("air")
     assert "SHA-256" in cli("rx -o out --iq-file air", status=1).stderr

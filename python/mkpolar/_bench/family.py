@@ -89,7 +89,7 @@ def stack(setup: Setup) -> Table:
     for own in _working_points(setup):
         for size in 8, 128:
             plain = decoder_case(own, size, False)
-            kinds = {"algorithm": "stack"}, {"arithmetic": "float"}, {}
+            kinds = {"algorithm": "stack"}, {"arithmetic": "float"}, {"arithmetic": "fixed"}
             cases = [_variant(plain, own, size, **kind) for kind in kinds]
             take_turns(cases, setup.seconds / 4)
             name = f"({own.code.n},{own.code.k}) at {own.ebn0:g} dB, L = {size}"

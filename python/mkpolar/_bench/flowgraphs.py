@@ -11,7 +11,8 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .. import _link, _native
+from .. import _native
+from .._link.flowgraphs import running
 from .._simulation import simulate
 from .codec import Setup, Table, decoder_case, noisy_frames, take_turns
 
@@ -30,7 +31,7 @@ def endless_source(values: NDArray[Any]) -> Iterator[Any]:
 def rate_of(chain: list[Any], counter: Callable[[], int], seconds: float) -> float:
     graph = gr.top_block()
     graph.connect(*chain)
-    with _link.running(graph):
+    with running(graph):
         time.sleep(0.02)
         before, start = counter(), time.monotonic()
         time.sleep(seconds)

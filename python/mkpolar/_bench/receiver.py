@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import _link, _native
+from .. import _native
+from .._link.flowgraphs import AMPLITUDE, running, send
 from .._code import Code
 from .codec import Setup, Table
 from .flowgraphs import endless_source, rate_of
@@ -24,15 +25,15 @@ def _sent(size: int, samples: int = SAMPLES, **settings: Any) -> Any:
     graph.connect(transmitter, sink)
     random = np.random.default_rng(1)
     count = 1 + samples // transmitter.burst_samples(size)
-    with _link.running(graph) as ended:
-        _link.send(transmitter, (random.bytes(size) for _ in range(count)), ended)
+    with running(graph) as ended:
+        send(transmitter, (random.bytes(size) for _ in range(count)), ended)
     return np.array(sink.data(), dtype=np.complex64)
 
 
 def _noisy(samples: Any, esn0: float) -> Any:
     noise = np.random.default_rng(1).standard_normal((len(samples), 2)) @ [1, 1j]
     turned = samples * np.exp(2j * np.pi * 0.01 / 4 * np.arange(len(samples)))
-    return (turned + noise * _link.AMPLITUDE * (2 / 10 ** (esn0 / 10)) ** 0.5).astype(np.complex64)
+    return (turned + noise * AMPLITUDE * (2 / 10 ** (esn0 / 10)) ** 0.5).astype(np.complex64)
 
 
 def _hostile(samples: Any, esn0: float) -> Any:

@@ -40,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="mkpolar",
         description="Multi-kernel polar codes for GNU Radio.",
-        epilog="example:\n  mkpolar sim -n 144 -k 72 --ebn0 1:0.5:4 -o curve.csv",
+        epilog="example:\n  mkpolar sim --code tuned:144,72 --ebn0 1:0.5:3 -o curve.csv",
     )
     parser.add_argument("--version", action="version", version=f"mkpolar {_native.version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -71,23 +71,24 @@ def _route_standard_streams(arguments: argparse.Namespace) -> None:
         sys.stdout = sys.stderr
 
 
-def _show_each_warning_once(command: str) -> None:
+def _show_each_warning_once(prefix: str) -> None:
     """Python's own "once" forgets whenever an import touches the filters."""
     shown = set()
 
     def line(message: Any, *_: Any, **__: Any) -> str:
         is_new = str(message) not in shown
         shown.add(str(message))
-        return f"mkpolar {command}: {message}\n" * is_new
+        return f"{prefix}: {message}\n" * is_new
 
     warnings.formatwarning = line
 
 
 def main(argv: Optional[list[str]] = None) -> int:
+    _show_each_warning_once("mkpolar")
     arguments = build_parser().parse_args(argv)
     _route_standard_streams(arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    _show_each_warning_once(arguments.command)
+    _show_each_warning_once(f"mkpolar {arguments.command}")
     try:
         status = int(COMMANDS[arguments.command].run(arguments))
         sys.stdout.flush()

@@ -179,10 +179,12 @@ def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] 
         refuse_beside("--code", arguments, ("n", "k", *CODE_SETTINGS))
         return Code.load(arguments.code)
     n, k = arguments.n, arguments.k
-    if n is None and arguments.kernels:
+    keeps_default = default and k is None and arguments.rate_matching
+    if n is None and arguments.kernels and not keeps_default:
         n = math.prod(size if isinstance(size, int) else len(size) for size in arguments.kernels)
-    if n is None and k is None and default:
-        n, k = default
+    if default:  # what is missing comes from its length and its rate
+        n = default[0] if n is None else n
+        k = n * default[1] // default[0] if k is None else k
     if n is None or k is None:
         raise ValueError("name a code with -n and -k, such as -n 144 -k 72, or with --code FILE")
     return Code(n, k, **given(arguments, CODE_SETTINGS))

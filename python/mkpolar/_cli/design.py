@@ -6,7 +6,7 @@ import textwrap
 from .. import _plots
 from .._code import Code, constraints_text
 from .._decoder import Decoder
-from .._text import check_writable
+from .._files.text import check_writable
 from . import common, rating
 
 EXAMPLES = """

@@ -11,11 +11,12 @@ from typing import Any, Optional
 
 from gnuradio import gr
 
-from .. import _link
-from .._radios import radio_sink, radio_source
-from .._radios.request import SIGNAL_EDGE
-from .._recordings import FORMATS, Recording, open_recording
-from .._recordings.blocks import Playback
+from .._link.flowgraphs import running, shifted
+from .._link.inbox import Inbox
+from .._link.radios import radio_sink, radio_source
+from .._link.radios.request import SIGNAL_EDGE
+from .._files.recordings import FORMATS, Recording, open_recording
+from .._link.recording_blocks import Playback
 from . import common
 
 RADIO_SETTINGS = ("gain", "antenna", "lo_offset")
@@ -194,7 +195,7 @@ class Listener:
         self.recording = None if path is None else open_recording(path, arguments.format)
         self.files = self.recording.files if self.recording else []
         self.placing = placing_from(arguments, self.recording)
-        self.graph, self.inbox = gr.top_block(), _link.Inbox()
+        self.graph, self.inbox = gr.top_block(), Inbox()
         self._playback: Optional[Playback] = None
 
     def connect(self, receiver: Any) -> Any:
@@ -205,7 +206,7 @@ class Listener:
         else:
             source = open_radio(self._arguments, self.placing, sending=False)
             self.facts = radio_facts(self._arguments, source)
-        self._chain = [source, *_link.shifted(-self.placing.cycles)]
+        self._chain = [source, *shifted(-self.placing.cycles)]
         for block in self._chain if self.recording else []:
             block.set_min_output_buffer(0, BUFFER_SAMPLES)
         self.graph.connect(*self._chain, receiver)
@@ -220,7 +221,7 @@ class Listener:
     def listen(self, seconds: float, collect: Callable[[], bool]) -> None:
         """Until the samples or the time run out, Ctrl-C, or `collect` says that it has enough."""
         deadline, has_enough = time.monotonic() + seconds, False
-        with suppress(KeyboardInterrupt), _link.running(self.graph) as ended:
+        with suppress(KeyboardInterrupt), running(self.graph) as ended:
             try:
                 while not (has_enough or ended.wait(0.01) or time.monotonic() > deadline):
                     has_enough = collect()

@@ -15,9 +15,9 @@ from io import TextIOWrapper
 from typing import Any, Optional
 
 from .. import _native, _plots
-from .._inspection import bursts, findings, picture
-from .._recordings import Recording, format_by_name, sigmf
-from .._text import blame, read_json, replacing, write_text
+from .._link.inspection import bursts, findings, picture
+from .._files.recordings import Recording, format_by_name, sigmf
+from .._files.text import blame, read_json, replacing, write_text
 from . import common, ends, link
 
 EXAMPLES = """

@@ -10,10 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any, Optional
 
-from .. import _link, _native, _transfer
+from .. import _native
+from .._link.flowgraphs import AMPLITUDE, LENGTH_TAG, MODES
+from .._link.inbox import Inbox
+from .._link.transfer import HEADER, LARGEST_PIECE, Transfer
 from .._code import Code, kernels_text, rebuild
 from .._simulation import MODULATIONS
-from .._text import check_writable
+from .._files.text import check_writable
 from . import common
 
 DEFAULT_CODE = (1944, 972)
@@ -27,7 +30,7 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
     parser.add_argument(
         "--mode",
-        choices=_link.MODES,
+        choices=MODES,
         type=str.lower,
         help="modulation and rate, which the receiver finds by itself; qpsk-1/2 is a good start",
     )
@@ -45,7 +48,7 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         default=1024,
         metavar="BYTES",
         help="default: 1024",
-        type=common.number(1, _transfer.LARGEST_PIECE, whole=True),
+        type=common.number(1, LARGEST_PIECE, whole=True),
     )
     parser.add_argument(
         "--repeat",
@@ -88,11 +91,11 @@ def sending_code(arguments: argparse.Namespace) -> Optional[Code]:
 
 
 def sending_facts(
-    arguments: argparse.Namespace, code: Optional[Code], transfer: _transfer.Transfer
+    arguments: argparse.Namespace, code: Optional[Code], transfer: Transfer
 ) -> dict[str, str]:
     if code is not None:
         return common.code_facts(code)
-    size = _transfer.HEADER.size + transfer.piece_length(0)
+    size = HEADER.size + transfer.piece_length(0)
     settings, codewords = _native.mode_code(arguments.mode, size)
     code = rebuild(settings)
     return {
@@ -106,8 +109,8 @@ def transmitter_from(arguments: argparse.Namespace, code: Optional[Code], **sett
     return _native.burst_transmitter(
         code,
         arguments.modulation,
-        amplitude=_link.AMPLITUDE,
-        length_tag=_link.LENGTH_TAG,
+        amplitude=AMPLITUDE,
+        length_tag=LENGTH_TAG,
         mode=arguments.mode,
         version=arguments.burst_version,
         **settings,
@@ -120,11 +123,16 @@ def receiver_from(arguments: argparse.Namespace, code: Optional[Code], sps: floa
     )
 
 
+def show_sent(bar: Any, transmitter: Any) -> None:
+    sent = transmitter.sent()
+    common.advance(bar, sent, f"{sent} of {bar.total} packets")
+
+
 def _counted(counter: Counter[str]) -> str:
     return "; ".join(f"{name}: {count}" for name, count in counter.most_common(7))
 
 
-def reception_facts(inbox: _link.Inbox) -> dict[str, str]:
+def reception_facts(inbox: Inbox) -> dict[str, str]:
     totals = inbox.totals
     facts = {"packets": f"{totals['packets']} good, {sum(inbox.faults.values())} damaged"}
     if set(inbox.modes) - {"custom"}:

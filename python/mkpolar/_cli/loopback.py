@@ -13,8 +13,10 @@ from fractions import Fraction
 
 from gnuradio import gr
 
-from .. import _link, _transfer
-from .._channels import KINDS
+from .._link.channels import KINDS, Impairments, channel_blocks
+from .._link.flowgraphs import running, send
+from .._link.inbox import Inbox
+from .._link.transfer import Collector, packets, survey
 from .._code import Code
 from .._decoder import Decoder
 from .._simulation import MODULATIONS
@@ -22,7 +24,11 @@ from . import common, link
 
 EXAMPLES = """
 mkpolar loopback input.bin -o output.bin --mode qpsk-1/2 --channel urban,tone --ebn0 8
-mkpolar loopback input.bin -n 200 -k 100 --ebn0 6 --frequency-offset 0.02 --clock-offset 50"""
+mkpolar loopback input.bin --code tuned:200,100 --ebn0 6 --frequency-offset 0.02"""
+
+MOST_FREQUENCY_OFFSET = 0.25  # of the symbol rate
+MOST_CLOCK_OFFSET = 1000  # ppm
+AMPLE_EBN0 = 25
 
 
 def _kinds(text: str) -> list[str]:
@@ -70,6 +76,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_decoder_arguments(parser)
 
 
+def _advice(arguments: argparse.Namespace) -> str:
+    for flag, value, most in (
+        ("--frequency-offset", arguments.frequency_offset, MOST_FREQUENCY_OFFSET),
+        ("--clock-offset", arguments.clock_offset, MOST_CLOCK_OFFSET),
+    ):
+        if abs(value) > most:
+            return f"{flag} is {value:g}, beyond the receiver's range; use -{most:g} to {most:g}"
+    if arguments.ebn0 >= AMPLE_EBN0:
+        return "noise is not the cause; use a slower --mode, a milder channel, or --repeat"
+    return "raise --ebn0 or --repeat"
+
+
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         link.check_target(arguments.output, arguments.code)
@@ -79,7 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     modulation, rate = (
         (arguments.modulation, f"{code.k}/{code.n}") if code else arguments.mode.split("-")
     )
-    impairments = _link.Impairments(
+    impairments = Impairments(
         arguments.ebn0 + 10 * math.log10(MODULATIONS[modulation] * Fraction(rate)),
         arguments.frequency_offset,
         arguments.clock_offset,
@@ -92,31 +110,29 @@ def run(arguments: argparse.Namespace) -> int:
     )
     graph = gr.top_block()
     transmitter = link.transmitter_from(arguments, code, samples_per_symbol=arguments.sps)
-    inbox = _link.Inbox()
+    inbox = Inbox()
     chain = [
         transmitter,
-        *_link.channel_blocks(impairments, arguments.sps),
+        *channel_blocks(impairments, arguments.sps),
         receiver,
     ]
     graph.connect(*chain)
     inbox.listen(graph, chain[-1])
 
     with link.open_input(arguments.input) as file, tempfile.TemporaryFile() as journal:
-        transfer = _transfer.survey(file, arguments.packet_size)
-        collector = _transfer.Collector(journal)
+        transfer = survey(file, arguments.packet_size)
+        collector = Collector(journal)
         total = transfer.pieces * arguments.repeat
 
         def collect() -> None:
             for packet in inbox.packets():
                 collector.add(packet)
-            common.advance(bar, transmitter.sent())
+            link.show_sent(bar, transmitter)
 
         with common.progress_bar("sending", total) as bar:
             start = time.monotonic()
-            with _link.running(graph) as ended:
-                _link.send(
-                    transmitter, _transfer.packets(file, transfer, arguments.repeat), ended, collect
-                )
+            with running(graph) as ended:
+                send(transmitter, packets(file, transfer, arguments.repeat), ended, collect)
             inbox.sweep()
             collect()
             seconds = time.monotonic() - start
@@ -140,7 +156,6 @@ def run(arguments: argparse.Namespace) -> int:
     if collector.complete:
         return 0
     print(
-        f"mkpolar loopback: {collector.describe_missing()}; raise --ebn0 or --repeat",
-        file=sys.stderr,
+        f"mkpolar loopback: {collector.describe_missing()}; {_advice(arguments)}", file=sys.stderr
     )
     return 1

@@ -5,13 +5,18 @@ An arrow marks the most that the error rate of a point without errors can be.
 """
 import argparse
 import os
+from typing import Optional
 
-from .. import _plots, _results
+from .. import _plots
+from .._files import results
 from .._plots import Curve
 
 EXAMPLES = """
 mkpolar plot curve.csv -o curve.png
 mkpolar plot curve.csv curve.csv --label before --label after --title 'L = 8' -o both.pdf"""
+
+SWITCHES = ("systematic", "adaptive", "approximate_t5")
+UNSAID = ("", "none", "awgn", "fixed", "list", "bpsk")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,27 +34,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _label(path: str, cells: dict[str, str], several: bool) -> str:
+def _label(path: str, cells: dict[str, str], with_fingerprint: bool) -> str:
     name = os.path.splitext(os.path.basename(path))[0]
     if not all(cells.get(key) for key in ("n", "k", "list_size")):
         return name
+    is_precoded = cells.get("constraint_count", "") not in ("", "0")
+    least = cells.get("min_confidence", "")
     parts = [
         f"({cells['n']},{cells['k']})",
-        "precoded" * (cells.get("constraint_count", "") not in ("", "0")),
+        cells.get("kernels", ""),
+        cells.get("rate_matching", ""),
+        "precoded" if is_precoded else cells.get("design", ""),
+        cells.get("crc", ""),
         "SC" if cells["list_size"] == "1" else f"L = {cells['list_size']}",
-        *(cells.get(key, "") for key in ("crc", "modulation", "channel", "arithmetic")),
+        *(cells.get(key, "") for key in ("algorithm", "modulation", "channel", "arithmetic")),
+        *(key.replace("_", " ") for key in SWITCHES if cells.get(key, "").lower() == "yes"),
+        f"confidence {least}" * (least not in ("", "0")),
+        cells.get("fingerprint", "").removeprefix("0x") * with_fingerprint,
     ]
-    if several:
-        parts.append(cells.get("fingerprint", ""))
-    return f"{name}: " + ", ".join(
-        part for part in parts if part.lower() not in ("", "none", "awgn", "fixed")
-    )
+    return f"{name}: " + ", ".join(part for part in parts if part.lower() not in UNSAID)
 
 
-def _read_curves(path: str) -> list[list[_results.Row]]:
-    curves: dict[tuple[str, ...], list[_results.Row]] = {}
-    for row in _results.read(path):
-        key = tuple(row.cells.get(name, "").lower() for name in _results.IDENTIFYING)
+def _labels(groups: list[tuple[str, dict[str, str]]]) -> list[str]:
+    """Where words do not tell codes apart, fingerprints do, and then paths."""
+    codes: dict[str, set[Optional[str]]] = {}
+    for _, cells in groups:
+        codes.setdefault(_label("", cells, False), set()).add(cells.get("fingerprint"))
+    labels = [
+        _label(path, cells, len(codes[_label("", cells, False)]) > 1) for path, cells in groups
+    ]
+    return [
+        f"{label} ({path})" if labels.count(label) > 1 else label
+        for label, (path, _) in zip(labels, groups)
+    ]
+
+
+def _read_curves(path: str) -> list[list[results.Row]]:
+    curves: dict[tuple[str, ...], list[results.Row]] = {}
+    for row in results.read(path):
+        key = tuple(row.cells.get(name, "").lower() for name in results.IDENTIFYING)
         curves.setdefault(key, []).append(row)
     if not curves:
         raise ValueError(f"{path}: it has a header and no points")
@@ -58,19 +81,20 @@ def _read_curves(path: str) -> list[list[_results.Row]]:
 
 def run(arguments: argparse.Namespace) -> int:
     _plots.check_path(arguments.output)
-    curves = []
+    groups = [(path, rows) for path in arguments.files for rows in _read_curves(path)]
+    described = [(path, rows[0].cells) for path, rows in groups]
     sizes = set()
-    for path in arguments.files:
-        groups = _read_curves(path)
-        for rows in groups:
-            cells = rows[0].cells
-            if arguments.ber and not (cells.get("bit_errors") and cells.get("k")):
-                raise ValueError(f"{path}: --ber needs the columns bit_errors and k")
-            curves.append(Curve(_label(path, cells, len(groups) > 1), [row.rates for row in rows]))
-            is_awgn = cells.get("channel", "awgn").lower() == "awgn"
-            has_limit = is_awgn and "qam" not in cells.get("modulation", "").lower()
-            if cells.get("n") and cells.get("k") and has_limit:
-                sizes.add((int(cells["n"]), int(cells["k"])))
+    for path, cells in described:
+        if arguments.ber and not (cells.get("bit_errors") and cells.get("k")):
+            raise ValueError(f"{path}: --ber needs the columns bit_errors and k")
+        is_awgn = cells.get("channel", "awgn").lower() == "awgn"
+        has_limit = is_awgn and "qam" not in cells.get("modulation", "").lower()
+        if cells.get("n") and cells.get("k") and has_limit:
+            sizes.add((int(cells["n"]), int(cells["k"])))
+    curves = [
+        Curve(label, [row.rates for row in rows])
+        for label, (_, rows) in zip(_labels(described), groups)
+    ]
     if len({point.ebn0 is None for curve in curves for point in curve.points}) > 1:
         raise ValueError("some points go by Eb/N0 and some by probability; plot them apart")
     if len(arguments.label) > len(curves):

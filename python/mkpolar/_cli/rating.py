@@ -4,7 +4,8 @@ import math
 from typing import Optional
 
 from .._code import Code
-from .._simulation import ErrorRates, finite_length_limit, simulate
+from .._rates import ErrorRates
+from .._simulation import finite_length_limit, simulate
 
 TARGET = 1e-3
 ERRORS = 100

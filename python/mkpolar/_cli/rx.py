@@ -11,8 +11,8 @@ import math
 import os
 import sys
 
-from .. import _transfer
-from .._text import is_special
+from .._link.transfer import Collector
+from .._files.text import is_special
 from . import common, ends, link
 
 EXAMPLES = """
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_decoder_arguments(parser)
 
 
-def _listen(listener: ends.Listener, collector: _transfer.Collector, seconds: float) -> None:
+def _listen(listener: ends.Listener, collector: Collector, seconds: float) -> None:
     def collect() -> bool:
         for packet in listener.inbox.packets():
             collector.add(packet)
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     listener.connect(link.receiver_from(arguments, code, listener.placing.sps))
     inbox = listener.inbox
     with open(partial, "r+b" if os.path.exists(partial) else "x+b") as journal:
-        collector = _transfer.Collector(journal)
+        collector = Collector(journal)
         _listen(listener, collector, arguments.seconds)
         if collector.complete:
             collector.write_file(arguments.output)

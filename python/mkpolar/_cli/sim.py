@@ -9,15 +9,16 @@ import argparse
 import os
 import sys
 import time
+import warnings
 from decimal import Decimal
 from typing import Any, Optional
 
-from .. import _results
 from .._code import Code
 from .._decoder import ALGORITHMS, Decoder
-from .._simulation import DEFAULT_LIMITS, MODULATIONS, ErrorRates, simulate
-from .._text import check_writable, is_special, write_text
+from .._rates import ErrorRates
+from .._simulation import DEFAULT_LIMITS, MODULATIONS, simulate
 from . import common
+from .record import Record, describe
 
 EXAMPLES = """
 mkpolar sim -n 144 -k 72 --list-size 8 --ebn0 1:0.5:4 --errors 200 --seed 1 -o curve.csv
@@ -28,15 +29,26 @@ MOST_POINTS = 1000
 SECONDS_BETWEEN_SAVES = 5
 
 
+def _range(first: Decimal, step: Decimal, last: Decimal) -> list[float]:
+    count = (last - first) / step
+    if last > 0 and step > first and (step - first) % last == 0 and (count == 0 or count % 1):
+        meant = f"the order is START:STEP:END, so {first} to {step} is {first}:{last}:{step}"
+        if count < 1:
+            raise argparse.ArgumentTypeError(f"'{first}:{step}:{last}' will not do; {meant}")
+        warnings.warn(f"{first}:{step}:{last} stops short of {last}; {meant}")
+    if not (count == 0 or 1 <= count < MOST_POINTS):
+        raise ValueError
+    return [float(first + index * step) for index in range(int(count) + 1)]
+
+
 def _levels(text: str) -> list[float]:
     levels = []
     for item in text.split(","):
         first, *rest = map(Decimal, item.split(":"))
-        step, last = rest or (Decimal(1), first)
-        count = (last - first) / step
-        if not (count == 0 or 1 <= count < MOST_POINTS):  # below 1 it was START:END:STEP
+        if not first.is_finite():
             raise ValueError
-        levels += [float(first + index * step) for index in range(int(count) + 1)]
+        step, last = rest or (first, first)
+        levels += _range(first, step, last) if rest else [float(first)]
     return list(dict.fromkeys(levels))
 
 
@@ -80,64 +92,8 @@ def _communicator() -> Any:
     return MPI.COMM_WORLD
 
 
-class _Record:
-    """The rows so far, and where they go. Only the first rank writes."""
-
-    def __init__(
-        self, arguments: argparse.Namespace, description: dict[str, str], writes: bool
-    ) -> None:
-        self.rows: dict[float, _results.Row] = {}
-        self._description = description
-        self._path = arguments.output
-        self._writes = writes
-        self._streams = self._path is None or is_special(self._path)
-        self._header_due = True
-        if writes and not self._streams:
-            check_writable(self._path)
-            if (
-                os.path.exists(self._path)
-                and os.path.getsize(self._path)
-                and not arguments.overwrite
-            ):
-                self._read_earlier(arguments.ebn0 is not None)
-
-    def _read_earlier(self, by_ebn0: bool) -> None:
-        advice = "choose another file, or pass --overwrite"
-        try:
-            rows = _results.read(self._path)
-        except ValueError as error:
-            raise ValueError(f"cannot carry on from {error}; {advice}") from None
-        for row in rows:
-            for name in (*_results.IDENTIFYING, "seed"):
-                usual = _results.USUAL.get(name)
-                held, wanted = row.cells.get(name, usual), self._description.get(name, usual)
-                if held != wanted:
-                    raise ValueError(
-                        f"{self._path} holds a run with {name} {held}, not {wanted}; {advice}"
-                    )
-            if (
-                set(row.cells) != {*_results.MEASURED, *self._description}
-                or row.rates.level in self.rows
-                or by_ebn0 != (row.rates.ebn0 is not None)
-            ):
-                raise ValueError(f"{self._path} has rows or columns that would be lost; {advice}")
-            self.rows[row.rates.level] = _results.make_row(row.rates, self._description)
-
-    def keep(self, rates: ErrorRates, final: bool) -> None:
-        row = self.rows[rates.level] = _results.make_row(rates, self._description)
-        if self._writes and not self._streams:
-            write_text(self._path, _results.to_text([row for _, row in sorted(self.rows.items())]))
-        elif self._writes and final:
-            text = _results.to_text([row], self._header_due)
-            self._header_due = False
-            if self._path is None:
-                print(text, end="", flush=True)
-            else:
-                write_text(self._path, text)
-
-
 def _run_point(
-    code: Code, level: dict[str, Any], settings: dict[str, Any], record: _Record, shown: bool
+    code: Code, level: dict[str, Any], settings: dict[str, Any], record: Record, shown: bool
 ) -> None:
     ((name, value),) = level.items()
     title = f"{value:g} dB" if name == "ebn0" else f"p = {value:g}"
@@ -198,7 +154,7 @@ def _run(arguments: argparse.Namespace, comm: Any) -> None:
         **(common.given(arguments, ("errors", "frames", "seconds")) or DEFAULT_LIMITS),
     }
     first = comm is None or comm.rank == 0
-    record = _Record(arguments, _results.describe(code, settings), first)
+    record = Record(arguments, describe(code, settings), first)
     if comm is not None:
         record.rows = comm.bcast(record.rows)
     name = "ebn0" if arguments.ebn0 else "probability"

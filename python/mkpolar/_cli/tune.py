@@ -12,8 +12,9 @@ import sys
 from typing import Any, Optional
 
 from .._code import CRC_NAMES, Code
-from .._simulation import ErrorRates, tune
-from .._text import check_writable
+from .._rates import ErrorRates
+from .._simulation import tune
+from .._files.text import check_writable
 from . import common
 
 EXAMPLES = """

@@ -10,10 +10,11 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _link, _transfer
-from .._recordings import Recording, format_by_name
-from .._recordings.blocks import Recorder
-from .._recordings.writing import is_from_tx, plan_recording, recording_writer
+from .._link.flowgraphs import running, send, shifted_for_sending
+from .._link.transfer import HEADER, Transfer, packets, survey
+from .._files.recordings import Recording, format_by_name
+from .._link.recording_blocks import Recorder
+from .._files.recordings.writing import is_from_tx, plan_recording, recording_writer
 from . import common, ends, link
 
 EXAMPLES = """
@@ -55,11 +56,11 @@ def _plan(arguments: argparse.Namespace, placing: ends.Placing, samples: int) ->
     return planned
 
 
-def _record(planned: Recording, send: Callable[[Any], None]) -> dict[str, str]:
+def _record(planned: Recording, send_to: Callable[[Any], None]) -> dict[str, str]:
     with recording_writer(planned) as write:
         recorder = Recorder(write)
         try:
-            send(recorder)
+            send_to(recorder)
         finally:
             if isinstance(recorder.failure, OSError):
                 raise recorder.failure
@@ -68,9 +69,9 @@ def _record(planned: Recording, send: Callable[[Any], None]) -> dict[str, str]:
     return {"recording": planned.describe()}
 
 
-def _burst_samples(transmitter: Any, transfer: _transfer.Transfer) -> int:
+def _burst_samples(transmitter: Any, transfer: Transfer) -> int:
     first, last = (
-        int(transmitter.burst_samples(_transfer.HEADER.size + transfer.piece_length(piece)))
+        int(transmitter.burst_samples(HEADER.size + transfer.piece_length(piece)))
         for piece in (0, transfer.pieces - 1)
     )
     return first * (transfer.pieces - 1) + last
@@ -80,34 +81,33 @@ def run(arguments: argparse.Namespace) -> int:
     code, placing = link.sending_code(arguments), ends.placing_from(arguments)
     rate, is_radio = placing.rate or 0, arguments.iq_file is None
     lead_in = RADIO_LEAD_IN * is_radio if arguments.lead_in is None else arguments.lead_in
-    settings = {"samples_per_symbol": placing.sps, "lead_in": round(lead_in * rate)}
-    transmitter = link.transmitter_from(arguments, code, **settings)
+    transmitter = link.transmitter_from(
+        arguments, code, samples_per_symbol=placing.sps, lead_in=round(lead_in * rate)
+    )
     with link.open_input(arguments.input) as file:
-        transfer = _transfer.survey(file, arguments.packet_size)
+        transfer = survey(file, arguments.packet_size)
         samples = _burst_samples(transmitter, transfer) * arguments.repeat
 
-        def send(sink: Any, may_end: Callable[[], bool] = lambda: True) -> None:
+        def send_to(sink: Any, may_end: Callable[[], bool] = lambda: True) -> None:
             graph = gr.top_block()
-            graph.connect(transmitter, *_link.shifted_for_sending(placing.cycles), sink)
+            graph.connect(transmitter, *shifted_for_sending(placing.cycles), sink)
             with common.progress_bar("sending", transfer.pieces * arguments.repeat) as bar:
-                with _link.running(graph) as ended:
-                    _link.send(
+                with running(graph) as ended:
+                    send(
                         transmitter,
-                        _transfer.packets(file, transfer, arguments.repeat),
+                        packets(file, transfer, arguments.repeat),
                         ended,
-                        lambda: common.advance(bar, transmitter.sent()),
+                        lambda: link.show_sent(bar, transmitter),
                         may_end,
                     )
 
         if is_radio:
             radio = ends.open_radio(arguments, placing, sending=True)
-            transmitter = link.transmitter_from(
-                arguments, code, flush_size=radio._radio.flush_size, **settings
-            )
-            send(radio, ends.drain_timer(radio, samples, rate))
+            transmitter.set_flush_size(radio.flush_size)
+            send_to(radio, ends.drain_timer(radio, samples, rate))
             facts = ends.radio_facts(arguments, radio)
         else:
-            facts = _record(_plan(arguments, placing, samples), send)
+            facts = _record(_plan(arguments, placing, samples), send_to)
     common.print_facts(
         {
             **link.sending_facts(arguments, code, transfer),

@@ -51,5 +51,6 @@ static float estimate_scale(const float *restrict agreeing, int count) {
         greater((sums[2][0] - mean * sums[1][0]) / (voters - 1), 1e-2F * mean * mean);
     const float scale = 2 * mean / variance * inverse;
     const float doubt = sqrtf((2 + variance / (mean * mean)) / voters);
-    return fabsf(fine_log(scale)) < 3 * doubt ? 1 : scale;
+    // The frames whose confidence matters are those with more noise than the channel's mean.
+    return fabsf(fine_log(scale)) < 3 * doubt ? 1 : scale * (1 + 0.7F * smaller_size(doubt, 0.3F));
 }

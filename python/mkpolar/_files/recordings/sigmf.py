@@ -8,7 +8,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .._text import read_json
+from ..text import read_json
 from .samples import Recording, checked_frequency, checked_rate
 
 META, DATA = ".sigmf-meta", ".sigmf-data"

@@ -5,8 +5,8 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .. import _plots
-from .._radios.request import SIGNAL_EDGE
+from ... import _plots
+from ..radios.request import SIGNAL_EDGE
 from .bursts import Mark
 
 

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """AFF3CT's kernel (.cde) and reliability-order files. A .cde lists its stages last first."""
-import math
-from typing import TYPE_CHECKING, Optional
+from collections.abc import Iterable
 
 import numpy as np
 
-from ._text import Path, check_writable, read_text, write_text
+from .._arguments import MAX_LENGTH
+from .text import Path, read_text, write_text
 
-if TYPE_CHECKING:
-    from ._code import Code
+Matrix = list[list[int]]
 
 
 class _Words:
@@ -39,7 +38,7 @@ class _Words:
             raise ValueError(f"line {line}: '{word[:20]}' follows where the file should end")
 
 
-def read_kernels(path: Path) -> list[list[list[int]]]:
+def read_kernels(path: Path) -> list[Matrix]:
     words = _Words(path)
     kinds = []
     for kind in range(words.integer("the number of kernels", 1, 64)):
@@ -58,21 +57,31 @@ def read_kernels(path: Path) -> list[list[list[int]]]:
     return stages[::-1]
 
 
-def read_order(path: Path, n: int) -> list[int]:
-    """Every input position, the most reliable first."""
+def read_order(path: Path, n: int, is_nested: bool) -> list[int]:
+    """Every input position, the most reliable first.
+
+    With T2 alone the codes are nested, so a longer order, such as 5G's, holds this one.
+    """
     words = _Words(path)
-    words.integer("the length, which is the kernels' product,", n, n)
+    length = words.integer("the length", 2, MAX_LENGTH)
+    if length < n or (length > n and not (is_nested and length & (length - 1) == 0)):
+        raise ValueError(
+            f"its length is {length}, and the kernels' product {n}; they must agree, except that "
+            "T2 kernels alone can use the order of a longer power of two"
+        )
     words.word("the channel's name")
     words.word("the noise level")
-    order = [words.integer(f"index {count + 1} of {n}", 0, n - 1) for count in range(n)]
+    order = [
+        words.integer(f"index {count + 1} of {length}", 0, length - 1) for count in range(length)
+    ]
     words.end()
     if (repeats := np.bincount(order)).max() > 1:
         raise ValueError(f"it holds the duplicate index {repeats.argmax()}; list each once")
-    return order
+    return [index for index in order if index < n]
 
 
-def _kernels_text(code: "Code") -> str:
-    stages = code.kernel_matrices[::-1]
+def write_kernels(path: Path, kernels: list[Matrix]) -> None:
+    stages = kernels[::-1]
     kinds = [matrix for stage, matrix in enumerate(stages) if matrix not in stages[:stage]]
     lines = ["# distinct kernels", str(len(kinds)), ""]
     for kind, matrix in enumerate(kinds):
@@ -88,28 +97,9 @@ def _kernels_text(code: "Code") -> str:
         " ".join(str(kinds.index(matrix)) for matrix in stages),
         "",
     ]
-    return "\n".join(lines)
+    write_text(path, "\n".join(lines))
 
 
-def _order_text(code: "Code") -> str:
-    """The information set comes first, so AFF3CT picks it whatever the design was."""
-    is_info = np.isin(np.arange(code.n), code.info_set)
-    order = np.lexsort((code.reliabilities, is_info))[::-1]
-    sigma = math.sqrt(code.n / (2 * code.k * 10 ** (code.design_ebn0 / 10)))
-    return f"{code.n}\nawgn\n{sigma:.6f}\n{' '.join(map(str, order))}\n"
-
-
-def write(code: "Code", cde_path: Path, order_path: Optional[Path]) -> None:
-    if code.rate_matching or code.bit_reversed:
-        raise ValueError(
-            "AFF3CT's files cannot hold rate matching or bit reversal; give kernels whose product "
-            "is n, such as 2,2,2,2,2,3 for n = 96"
-        )
-    if code.constraints:
-        raise ValueError("AFF3CT's files cannot hold constraints; use a design other than precoded")
-    if code.systematic:
-        raise ValueError("AFF3CT's files cannot say that a code is systematic; save the plain one")
-    check_writable(cde_path)
-    if order_path is not None:
-        write_text(order_path, _order_text(code))
-    write_text(cde_path, _kernels_text(code))
+def write_order(path: Path, order: Iterable[int], sigma: float) -> None:
+    indices = [*map(str, order)]
+    write_text(path, f"{len(indices)}\nawgn\n{sigma:.6f}\n{' '.join(indices)}\n")

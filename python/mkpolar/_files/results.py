@@ -7,11 +7,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, Optional
 
-import numpy as np
-
-from ._code import Code, crc_text, kernels_text
-from ._simulation import ErrorRates
-from ._text import Path, blame, read_text
+from .._rates import ErrorRates
+from .text import Path, blame, read_text
 
 PLAIN_VERSION = 1
 VERSION = 2  # adds PRECODING and USUAL
@@ -76,44 +73,10 @@ class Row:
     cells: dict[str, str]
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _mask(positions: Any) -> str:
-    """Hex has a prefix, lest a spreadsheet take it for a number."""
-    bits = np.packbits(np.bincount(positions), bitorder="little")
-    return hex(int.from_bytes(bits.tobytes(), "little"))
-
-
-def describe(code: Code, settings: dict[str, Any]) -> dict[str, str]:
-    """The DESCRIBING cells, and those of version 2 where they have something to say."""
-    constraints = code.constraints
-    added: tuple[str, ...] = PRECODING * bool(constraints)
-    settings = {**settings, "systematic": code.systematic}
-    added += tuple(name for name in USUAL if _cell(settings.get(name, USUAL[name])) != USUAL[name])
-    own = {
-        "kernels": kernels_text(code, "x"),
-        "crc": crc_text(code),
-        "version": VERSION if added else PLAIN_VERSION,
-        "fingerprint": "0x" + code.fingerprint,
-        "info_mask": None,
-    }
-    if code.design == "auto":  # explicit, so no design reproduces it
-        own["design"] = "explicit"
-    if code.design in ("auto", "precoded") or constraints:
-        own["info_mask"] = _mask(code.info_set)
-    masks = " ".join(f"{position}:{_mask(sources)}" for position, sources in constraints.items())
-    own.update(
-        constraint_count=len(constraints), constraints=masks if len(masks) <= LONGEST_CELL else None
-    )
-    known = {**settings, **own}
-    return {
-        name: _cell(known[name] if name in known else getattr(code, name))
-        for name in DESCRIBING + added
-    }
 
 
 def make_row(rates: ErrorRates, description: dict[str, str]) -> Row:
@@ -131,7 +94,7 @@ def make_row(rates: ErrorRates, description: dict[str, str]) -> Row:
         rates.probability,
         f"{rates.seconds:.3f}",
     )
-    return Row(rates, {**dict(zip(MEASURED, map(_cell, values))), **description})
+    return Row(rates, {**dict(zip(MEASURED, map(cell_text, values))), **description})
 
 
 def to_text(rows: list[Row], header: bool = True) -> str:

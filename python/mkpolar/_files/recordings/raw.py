@@ -6,7 +6,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .._text import is_special
+from ..text import is_special
 from .samples import RAW_TYPES, Recording
 
 EXTENSIONS = {

@@ -5,18 +5,15 @@ import os
 import re
 import reprlib
 import textwrap
-from typing import TYPE_CHECKING, Any, Optional
+from typing import Any, Optional
 
-from ._text import LARGEST_FILE, Path, read_json, write_text
-
-if TYPE_CHECKING:
-    from ._code import Code
+from .text import LARGEST_FILE, Path, read_json, write_text
 
 FORMAT = "mkpolar-code"
 PLAIN_VERSION = 1
 VERSION = 2  # adds constraints and systematic
 SHIPPED = "tuned:"
-SHIPPED_FOLDER = os.path.join(os.path.dirname(os.path.realpath(__file__)), "codes")
+SHIPPED_FOLDER = os.path.join(os.path.dirname(os.path.realpath(__file__)), os.pardir, "codes")
 REQUIRED = ("n", "k", "kernels", "info_set")
 OPTIONAL = ("crc", "rate_matching", "bit_reversed", "systematic")
 CRC_KEYS = ("width", "polynomial", "start")
@@ -30,37 +27,39 @@ ORIGIN = {
     "seed": "design_seed",
     "list_size": "design_list_size",
 }
+ARGUMENTS = (*REQUIRED, *OPTIONAL, "constraints", *ORIGIN.values())
 
 
-def _origin(code: "Code", is_plain: bool) -> dict[str, Any]:
-    origin = {key: getattr(code, name) for key, name in ORIGIN.items()}
+def _origin(code: dict[str, Any], is_plain: bool) -> dict[str, Any]:
+    origin = {key: code[name] for key, name in ORIGIN.items()}
     if is_plain:  # version 1 knows neither of these
         del origin["list_size"]
         origin["method"] = origin["method"].replace("precoded", "auto")
     return origin
 
 
-def write(path: Path, code: "Code") -> None:
-    constraints = code.constraints
-    is_plain = not constraints and not code.systematic
+def write(path: Path, code: dict[str, Any], fingerprint: str) -> None:
+    """`code` has Code's ARGUMENTS, with the kernels as matrices."""
+    constraints = code["constraints"]
+    is_plain = not constraints and not code["systematic"]
     fields = {
         key: json.dumps(value)
         for key, value in {
             "format": FORMAT,
             "version": PLAIN_VERSION if is_plain else VERSION,
-            "fingerprint": code.fingerprint,
-            "n": code.n,
-            "k": code.k,
-            "crc": code.crc and dict(zip(CRC_KEYS, code.crc)),
-            "rate_matching": code.rate_matching,
-            "bit_reversed": code.bit_reversed,
-            **({"systematic": True} if code.systematic else {}),
+            "fingerprint": fingerprint,
+            "n": code["n"],
+            "k": code["k"],
+            "crc": code["crc"] and dict(zip(CRC_KEYS, code["crc"])),
+            "rate_matching": code["rate_matching"],
+            "bit_reversed": code["bit_reversed"],
+            **({"systematic": True} if code["systematic"] else {}),
             "design": _origin(code, is_plain),
         }.items()
     }
-    matrices = ",\n".join("    " + json.dumps(matrix) for matrix in code.kernel_matrices)
+    matrices = ",\n".join("    " + json.dumps(matrix) for matrix in code["kernels"])
     indices = textwrap.fill(
-        ", ".join(map(str, code.info_set)), 100, initial_indent="    ", subsequent_indent="    "
+        ", ".join(map(str, code["info_set"])), 100, initial_indent="    ", subsequent_indent="    "
     )
     fields.update(kernels=f"[\n{matrices}\n  ]", info_set=f"[\n{indices}\n  ]")
     if constraints:
@@ -77,16 +76,46 @@ def write(path: Path, code: "Code") -> None:
     write_text(path, f"{{\n{body}\n}}\n")
 
 
-def _parse(fields: Any) -> dict[str, Any]:
-    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+def _as_meant(value: Any) -> Any:
+    """Hands and other tools put quotes round numbers, and change the case of words."""
+    if isinstance(value, list):
+        return [item if isinstance(item, (int, dict)) else _as_meant(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_meant(item) for key, item in value.items()}
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    if re.fullmatch(r"0x[0-9a-f]{1,16}|[0-9]{1,20}", word):
+        return int(word, 16 if "x" in word else 10)
+    if re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]*)?", word):
+        return float(word)
+    return {"true": True, "false": False, "null": None, "none": None}.get(word, word)
+
+
+def _parse(given: Any) -> dict[str, Any]:
+    if not isinstance(given, dict) or str(given.get("format")).strip().lower() != FORMAT:
         raise ValueError(f'it is not a code file, which has "format": "{FORMAT}"')
+    try:
+        fields = {**_as_meant(given), "fingerprint": given.get("fingerprint")}
+    except RecursionError:
+        raise ValueError("it is nested too deeply to be a code file") from None
     version = fields.get("version")
-    if version not in (PLAIN_VERSION, VERSION):
-        newer = isinstance(version, (int, float)) and version > VERSION
+    if isinstance(version, (int, float)) and version > VERSION:
         raise ValueError(
-            f"its version is {version!r}, and this mkpolar reads versions up to {VERSION}"
-            + ("; upgrade mkpolar to read the newer version" if newer else "")
+            f"its version is {version}, and this mkpolar reads versions up to {VERSION}; "
+            "upgrade mkpolar to read the newer version"
         )
+    if version not in (PLAIN_VERSION, VERSION):
+        shown = json.dumps(given["version"])[:20] if "version" in given else "missing"
+        raise ValueError(f'"version" is {shown}; use {PLAIN_VERSION} or {VERSION}')
+    if fields.get("rate_matching") not in (None, "puncture", "shorten"):
+        raise ValueError(
+            f'"rate_matching" is {json.dumps(given["rate_matching"])[:20]}; use null, "puncture" '
+            'or "shorten"'
+        )
+    for key in "bit_reversed", "systematic":
+        if fields.get(key) not in (None, False, True):
+            raise ValueError(f'"{key}" is {json.dumps(given[key])[:20]}; use true or false')
     return fields
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Optional
 
-from ._text import replacing
+from .._files.text import replacing
 
 MAGIC = b"MKF\x01"
 HEADER = struct.Struct(">4s16sQHI")  # magic, digest, file size, piece size, piece number

@@ -5,10 +5,13 @@ Times count symbols, and levels are relative to the signal's RMS.
 """
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from gnuradio import analog, blocks, channels, gr
+from gnuradio import analog, blocks, channels, digital, gr
+
+from .flowgraphs import AMPLITUDE, LENGTH_TAG
 
 KINDS = {
     "awgn": "noise alone",
@@ -109,3 +112,43 @@ def interference_blocks(
     if "impulses" in kinds:
         chain.append(_gated_noise(amplitude * 10**1.5, 1, 300 * rate, seed + 4))
     return chain + [blocks.conjugate_cc()] * ("mirrored" in kinds)
+
+
+@dataclass(frozen=True)
+class Impairments:
+    esn0: float  # dB
+    frequency_offset: float = 0  # cycles a symbol
+    clock_offset: float = 0  # ppm
+    phase: float = 0  # radians
+    dc_offset: float = 0  # relative to the signal's RMS
+    level: float = 0  # dB, on signal and noise alike
+    gap: int = 0  # symbols between bursts
+    seed: int = 0
+    kinds: tuple[str, ...] = ()  # of KINDS
+
+
+def channel_blocks(impairments: Impairments, samples_per_symbol: int) -> list[Any]:
+    noise = AMPLITUDE * math.sqrt(samples_per_symbol / 10 ** (impairments.esn0 / 10))
+    rotation = complex(math.cos(impairments.phase), math.sin(impairments.phase))
+    kinds, seed = impairments.kinds, impairments.seed
+    chain = [
+        *fading_blocks(kinds, samples_per_symbol, seed),
+        channels.channel_model(
+            noise,
+            impairments.frequency_offset / samples_per_symbol,
+            1 + 1e-6 * impairments.clock_offset,
+            [rotation * tap for tap in echo_taps(kinds, samples_per_symbol, seed)],
+            seed + 1,  # its 0 means the clock
+        ),
+        *interference_blocks(kinds, samples_per_symbol, AMPLITUDE, seed),
+    ]
+    if impairments.gap:
+        chain.insert(
+            0,
+            digital.burst_shaper_cc([], 0, impairments.gap * samples_per_symbol, False, LENGTH_TAG),
+        )
+    if impairments.dc_offset:
+        chain.append(blocks.add_const_cc(impairments.dc_offset * AMPLITUDE))
+    if impairments.level:
+        chain.append(blocks.multiply_const_cc(10 ** (impairments.level / 20)))
+    return chain

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, Optional
 
-from .._text import check_writable, is_special, read_json, replacing, write_text
+from ..text import check_writable, is_special, read_json, replacing, write_text
 from . import CONTAINERS, format_by_name, npy, open_recording, sigmf, wav
 from .samples import RAW_TYPES, Recording, encode
 

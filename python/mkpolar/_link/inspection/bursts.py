@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Optional
 
-from .._radios.request import SIGNAL_EDGE
+from ..radios.request import SIGNAL_EDGE
 
 COLUMNS = (
     "burst time_s sample duration mode bytes snr_db offset_hz offset_share delay_spread "

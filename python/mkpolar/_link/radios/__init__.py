@@ -5,8 +5,8 @@ from typing import Optional, Union
 
 from gnuradio import gr
 
-from .._arguments import choice, flag, real, reject
-from .._link import shifted, shifted_for_sending
+from ..._arguments import choice, flag, real, reject
+from ..flowgraphs import shifted, shifted_for_sending
 from .request import Request
 from .soapy import Soapy
 from .usrp import Usrp
@@ -52,6 +52,7 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
         ports = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         super().__init__("mkpolar_radio", *ports[:: 1 if sending else -1])
         self._radio, self.device, self.lo_offset = radio, radio.block, radio.lo_offset
+        self.flush_size = radio.flush_size
         self.set_gain(gain)
         if sending:
             self.connect(self, *shifted_for_sending(-radio.shift / sample_rate), self.device)

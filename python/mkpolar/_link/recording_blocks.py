@@ -11,7 +11,7 @@ from typing import Any, Optional
 import numpy as np
 from gnuradio import blocks, gr
 
-from .samples import Recording
+from .._files.recordings.samples import Recording
 
 
 class Playback:

@@ -4,7 +4,7 @@ import os
 import warnings
 from typing import Optional
 
-from .._text import blame, is_special
+from ..text import blame, is_special
 from . import gr_meta, npy, raw, sigmf, wav
 from .samples import RAW_TYPES, Recording
 

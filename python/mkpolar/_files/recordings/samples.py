@@ -9,7 +9,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .._arguments import is_real
+from ..._arguments import is_real
 
 # The type of I, and of Q.
 RAW_TYPES: dict[str, np.dtype[Any]] = {

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A panel that shows how a link is doing."""
+import html
+import time
+from collections import deque
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+REFRESH_MILLISECONDS = 250
+RATE_SECONDS = 3
+COLUMNS = 5
+
+
+class link_statistics(gr.basic_block):  # type: ignore[misc]
+    """Counts the PDUs on its ports "sent", "received" and "damaged".
+
+    The last two are for a burst receiver's or PDU decoder's "out" and "damaged".
+    """
+
+    def __init__(self) -> None:
+        super().__init__("mkpolar_link_statistics", None, None)
+        self.sent = self.received = self.damaged = 0
+        self._bytes = 0
+        self._latest = self._latest_damaged = pmt.PMT_NIL
+        self._history: deque[tuple[float, int]] = deque()
+        for port in "sent", "received", "damaged":
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), getattr(self, f"_on_{port}"))
+
+    def _on_sent(self, _message: Any) -> None:
+        self.sent += 1
+
+    def _on_received(self, message: Any) -> None:
+        self.received += 1
+        self._latest = message
+        if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
+            self._bytes += pmt.length(pmt.cdr(message))
+
+    def _on_damaged(self, message: Any) -> None:
+        self.damaged += 1
+        self._latest = self._latest_damaged = message
+
+    def _rate(self) -> float:
+        now = time.monotonic()
+        self._history.append((now, self._bytes))
+        while len(self._history) > 2 and self._history[1][0] < now - RATE_SECONDS:
+            self._history.popleft()
+        then, before = self._history[0]
+        return 8 * (self._bytes - before) / max(now - then, 1e-3)
+
+    def readings(self) -> dict[str, str]:
+        """What the panel shows. The channel's figures are those of the latest burst."""
+        latest, damaged = self._latest, self._latest_damaged
+        return {
+            "Sent": str(self.sent) if self.sent else "-",
+            "Received": str(self.received),
+            "Damaged": str(self.damaged),
+            "Last damage": _entry(damaged, "cause", "{}", _entry(damaged, "error", "{}")),
+            "Throughput": f"{self._rate() / 1e3:.0f} kb/s",
+            "Mode": _entry(latest, "mode", "{}"),
+            "Es/N0": _entry(latest, "snr_db", "{:.1f} dB"),
+            "Carrier offset": _entry(latest, "frequency_offset", "{:+.2%}"),
+            "Delay spread": _entry(latest, "delay_spread", "{:.1f} symbols"),
+            "Interference": _entry(latest, "interference", "{}"),
+        }
+
+    def widget(self) -> Any:
+        """A new Qt widget that keeps itself up to date."""
+        from PyQt5 import QtCore, QtWidgets  # only a flowgraph with a window needs Qt
+
+        panel = QtWidgets.QGroupBox("Link")
+        panel.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
+        grid = QtWidgets.QGridLayout(panel)
+        labels = {}
+        for index, name in enumerate(self.readings()):
+            labels[name] = QtWidgets.QLabel()
+            labels[name].setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+            grid.addWidget(labels[name], *divmod(index, COLUMNS))
+
+        def refresh() -> None:
+            for name, text in self.readings().items():
+                labels[name].setText(f"{name}<br><big><b>{html.escape(text)}</b></big>")
+
+        refresh()
+        timer = QtCore.QTimer(panel)
+        timer.timeout.connect(refresh)
+        timer.start(REFRESH_MILLISECONDS)
+        return panel
+
+
+def _entry(message: Any, key: str, form: str, missing: str = "-") -> str:
+    """Any message may arrive, and PMT raises on one that is no PDU."""
+    try:
+        value = pmt.to_python(pmt.dict_ref(pmt.car(message), pmt.intern(key), pmt.PMT_NIL))
+        return missing if value is None else form.format(value)[:40]
+    except (ValueError, TypeError, RuntimeError):
+        return missing

@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The example flowgraphs, in the editor and running."""
+import itertools
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from gnuradio.mkpolar import Code, simulate
+
+from tools import MOCK, ROOT, run
+
+HERE = Path(__file__).parent
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory, environment):
+    folder = tmp_path_factory.mktemp("examples")
+    run("grcc", "-o", folder, *EXAMPLES, env=environment)
+    return folder
+
+
+def test_the_editor_opens_and_no_wire_runs_under_a_block(environment):
+    output = run("xvfb-run", "-a", "python3", HERE / "run_editor.py", *EXAMPLES, env=environment)
+    seen = json.loads(output.stdout.splitlines()[-1])
+    assert seen["visible"] and len(seen["graphs"]) == len(EXAMPLES)
+    assert not [fault for graph in seen["graphs"].values() for fault in graph["faults"]]
+    code = Code(200, 100, design="precoded", design_list_size=8, exact_length=True)
+    shown = {code.fingerprint, ",".join(map(str, code.kernels))}
+    assert shown <= set(seen["graphs"]["fec_loopback"]["labels"])
+
+
+def test_every_code_in_them_is_precoded_and_mixes_kernels(examples):
+    made = [
+        eval(line.partition("= mkpolar.")[2])
+        for path in examples.glob("*.py")
+        for line in path.read_text().splitlines()
+        if "mkpolar.Code" in line
+    ]
+    assert made and all(code.design == "precoded" and len({*code.kernels}) > 1 for code in made)
+
+
+def run_example(examples, environment, name, condition, *assignments, **hooks):
+    return run(
+        *MOCK,
+        HERE / "run_example.py",
+        examples / f"{name}.py",
+        condition,
+        *assignments,
+        env={**environment, **hooks},
+    ).stdout
+
+
+def test_fec_loopback(examples, environment):
+    hook = """probes = [blocks.vector_sink_f(), blocks.vector_sink_f()]
+graph.connect(graph.raw_rate, probes[0])
+graph.connect(graph.rate, probes[1])"""
+    output = run_example(
+        examples,
+        environment,
+        "fec_loopback",
+        "all(p.nitems_read(0) > 1600000 for p in probes)",
+        BEFORE_START=hook,
+        AFTERWARDS="print(*(sum(p.data()[200000:1600001:200000]) / 8 for p in probes))",
+    )
+    raw, decoded = map(float, output.split()[-2:])
+    code = Code(200, 100, design="precoded", design_list_size=8, exact_length=True)
+    assert raw == pytest.approx(0.104, rel=0.03)  # Q(sqrt(Eb/N0)) at 2 dB
+    assert decoded == pytest.approx(simulate(code, 2, errors=2000).ber, rel=0.3)
+
+
+def test_ber_curves(examples, environment):
+    """gnuradio 2642. The simulator, which the published curves hold, is the reference."""
+    hook = """sinks = [blocks.vector_sink_b() for _ in range(20)]
+for port, sink in enumerate(sinks):
+    source = (graph.curve_sc, graph.curve_list)[port // 10], port % 10
+    graph.disconnect(source, (graph.plot, port))
+    graph.connect(source, sink)"""
+    report = (
+        "print([sum(bin(a ^ b).count('1') for a, b in zip(x.data()[:60000], y.data())) / 480000"
+        " for x, y in zip(sinks[::2], sinks[1::2])])"
+    )
+    output = run_example(
+        examples,
+        environment,
+        "ber_curves",
+        "all(s.nitems_read(0) > 60000 for s in sinks)",
+        BEFORE_START=hook,
+        AFTERWARDS=report,
+    )
+    for ber, (list_size, esn0) in zip(
+        json.loads(output.splitlines()[-1]), itertools.product((1, 8), range(-2, 3))
+    ):
+        code = Code(48, 24, design="precoded", design_list_size=list_size, exact_length=True)
+        wanted = simulate(code, esn0 + 3.0103, list_size=list_size, errors=1000)
+        assert ber == pytest.approx(wanted.ber, rel=0.1 + 5 / (20000 * wanted.bler) ** 0.5)
+
+
+def test_link_loopback_shows_its_figures_and_changes_mode(examples, environment):
+    output = run_example(
+        examples,
+        environment,
+        "link_loopback",
+        "graph.statistics.received >= 3",
+        BEFORE_START="graph.set_mode('bpsk-1/2')",
+        AFTERWARDS="import json; print(json.dumps(graph.statistics.readings()))",
+    )
+    shown = json.loads(output.splitlines()[-1])
+    assert (shown["Damaged"], shown["Mode"], shown["Interference"]) == ("0", "bpsk-1/2", "none")
+    figures = float(shown["Es/N0"].split()[0]), float(shown["Carrier offset"].rstrip("%"))
+    assert figures == pytest.approx((8, 1), rel=0.1)
+
+
+@pytest.mark.parametrize("rate", [1e6, 20e6])
+def test_usrp_flowgraphs_on_the_mock(rate, examples, environment):
+    """gnuradio 2617"""
+    settings = "freq=915e6", f"samp_rate={rate}"
+    run_example(examples, environment, "usrp_transmit", "graph.statistics.sent >= 5", *settings)
+    assert "Sink gain 0" in Path("radio.log").read_text()
+    assert json.loads(Path("air.json").read_text())["frequency"] == pytest.approx(915e6, abs=1)
+    run_example(examples, environment, "usrp_receive", "graph.statistics.received >= 3", *settings)
+    os.remove("air.cf32")
+    run_example(examples, environment, "usrp_loopback", "graph.statistics.received >= 3", *settings)
+
+
+def test_a_hackrf_flowgraph_reaches_an_rtl_sdr_flowgraph(examples, environment):
+    run_example(examples, environment, "soapy_transmit", "graph.statistics.sent >= 6", "freq=915e6")
+    run_example(
+        examples, environment, "soapy_receive", "graph.statistics.received >= 3", "freq=915e6"
+    )
+
+
+@pytest.mark.parametrize(
+    "name, options, message",
+    [
+        ("usrp_transmit", "", "set one that you may use"),
+        ("usrp_loopback", "-f 7G", "cannot reach"),
+        ("soapy_transmit", "-f 8G", "cannot reach"),
+    ],
+)
+def test_an_example_sends_nothing_on_a_wrong_frequency(
+    name, options, message, examples, environment
+):
+    result = run(*MOCK, examples / f"{name}.py", *options.split(), env=environment, status=1)
+    assert message in result.stderr.splitlines()[-1] and not os.path.exists("air.cf32")
+
+
+def in_own_network(*command, **settings):
+    """In a namespace that has no interface to anywhere, and goes when the command ends."""
+    unshare = (
+        "unshare",
+        "--map-root-user",
+        "--net",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+    )
+    path = settings["env"]["PATH"] + ":/usr/sbin:/sbin"
+    probe = "ip tuntap add mode tun probe && unshare --net true"
+    tried = subprocess.run(
+        [*unshare, "sh", "-c", probe], capture_output=True, text=True, env={"PATH": path}
+    )
+    if tried.returncode:
+        pytest.skip(
+            f"no network namespace with a TUN device may be made here: {tried.stderr.strip()}"
+        )
+    return run(*unshare, *command, env={**settings["env"], "PATH": path}).stdout
+
+
+def test_ping_and_tcp_through_a_fading_channel(examples, environment):
+    output = in_own_network("python3", HERE / "ip_traffic.py", examples, env=environment)
+    assert int(re.search(r"20 packets transmitted, (\d+) received", output)[1]) >= 18
+    assert "1000000 bytes arrived intact" in output
+
+
+def test_ip_over_the_mock_radio(examples, environment):
+    """The radio hears itself, so the interface gets back what it sent."""
+    script = (
+        f"{' '.join(map(str, MOCK))} {examples}/ip_radio.py -t 915M -f 915M & "
+        "until ip link set mkpolar0 up; do sleep 0.2; done; "
+        "ip address add 10.0.0.1/24 dev mkpolar0; "
+        "until grep -E 'mkpolar0: +[1-9][0-9]{3}' /proc/net/dev; "
+        "do ping -c1 -w1 -s 999 10.0.0.2; done; true"
+    )
+    assert "mkpolar0:" in in_own_network("sh", "-c", script, env=environment)
