@@ -46,16 +46,20 @@ def auto_with_best_crc(n: int, k: int, ebn0: float) -> Code:
 
 
 def tuned() -> None:
-    print("| n | kernels | limit | tuned | precoded | auto, best CRC | published |")
+    print(
+        "| n | kernels | limit | tuned | precoded | precoded, list of 8 | auto, best CRC | published |"
+    )
     columns: dict[str, dict[int, float]] = {}
-    for n, k in code_file.shipped_sizes():
+    for n, k in (size for size in code_file.shipped() if len(size) == 2):
         code, design = Code.load(f"tuned:{n},{k}"), Code(n, k, design="precoded")
+        short = Code(n, k, design="precoded", design_list_size=8)
         errors = 4000 if n <= 200 else 1500 if n < 1000 else 600
         best = needed_ebn0(code, design.design_ebn0 - 0.05, errors)
         row = {
-            "normal approximation": limit_ebn0(n, k, TARGET),
+            "the limit (normal approximation)": limit_ebn0(n, k, TARGET),
             "tuned": best,
             "precoded": needed_ebn0(design, best, errors // 2),
+            "precoded, list of 8": needed_ebn0(short, short.design_ebn0, 400, 8),
             "auto with its best CRC": needed_ebn0(auto_with_best_crc(n, k, best), best + 0.2, 300),
         }
         for name, ebn0 in row.items():
@@ -67,7 +71,7 @@ def tuned() -> None:
         print(f"| {n} | {kernels} | {cells} | {SUBCODES.get(n, '')} |", flush=True)
     figure = _plots.new_figure()
     axes = figure.subplots()
-    for (name, column), style in zip(columns.items(), ("k:", "C3o-", "C1.--", "C0s-")):
+    for (name, column), style in zip(columns.items(), ("k:", "C3o-", "C1.--", "C2.-", "C0s-")):
         axes.semilogx(list(column), list(column.values()), style, label=name, markersize=4)
     for name, column, style in (
         ("published polar subcodes", SUBCODES, "kx"),
@@ -80,7 +84,7 @@ def tuned() -> None:
     )
     axes.minorticks_off()
     axes.set(xlabel="n", ylabel="Eb/N0 (dB) for a block error rate of 1e-3")
-    axes.set_title("Rate 1/2, a list of 32")
+    axes.set_title("Rate 1/2, with a list of 32 unless stated; lower is better")
     axes.grid(True, alpha=0.25)
     _plots.place_legend(axes, *axes.get_legend_handles_labels())
     _plots.save(figure, FIGURES / "precoding.png")

@@ -42,6 +42,14 @@ int main() {
     const bool has_modes =
         burst_receiver::make(nullptr) && burst_receiver::make_at_rate(9.6, made, options) &&
         in_qam->burst_samples_in_mode(99, "bpsk-1/2") + 7 == in_mode->burst_samples(99);
+    mkp_decoder_settings settings{};
+    settings.size = sizeof settings;
+    settings.list_size = 2;
+    fec_decoder::make_with(made, settings)->set_list_size(3);
+    stream_decoder::make_with(made, settings, 2, "length", "ok")->set_list_size(3);
+    pdu_decoder::make_with(made, settings)->set_list_size(3);
+    receiver->set_list_size(3);
+    in_qam->set_mode("qpsk-1/2");
     const uint64_t events = variable->crc_failures() + stream_out->frames() +
                             stream_out->crc_failures() + pdu_out->received() + pdu_out->damaged() +
                             sender->sent() + sender->rejected() + receiver->received() +

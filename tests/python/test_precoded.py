@@ -176,6 +176,12 @@ def test_the_shipped_codes_are_near_their_targets(n):
     assert simulate(code, TARGETS[n], list_size=32, errors=40).bler_interval[0] < 1e-3
 
 
+def test_the_shipped_code_for_a_list_of_256():
+    code = Code.load("tuned:128,64,256")
+    assert code.fingerprint == "42a00fb5", "two radios must agree"
+    assert simulate(code, 2.56, list_size=256, errors=20).bler_interval[0] < 1e-3
+
+
 def test_an_unknown_shipped_code_lists_the_others():
     with pytest.raises(ValueError, match="tuned:64,32 tuned:90,45"):
         Code.load("tuned:100,50")

@@ -147,8 +147,9 @@ ALWAYS_INLINE void encode(mkp_encoder *encoder, int bytes, const uint8_t *bits, 
         BYTES_CASE(1, __VA_ARGS__)                                                                 \
         BYTES_CASE(2, __VA_ARGS__)                                                                 \
         BYTES_CASE(3, __VA_ARGS__)                                                                 \
-        BYTES_CASE(4, __VA_ARGS__) BYTES_CASE(5, __VA_ARGS__) BYTES_CASE(6, __VA_ARGS__)           \
-            BYTES_CASE(7, __VA_ARGS__) BYTES_CASE(8, __VA_ARGS__) default : ASSUME(false);         \
+        BYTES_CASE(4, __VA_ARGS__)                                                                 \
+        BYTES_CASE(5, __VA_ARGS__) BYTES_CASE(6, __VA_ARGS__) BYTES_CASE(7, __VA_ARGS__)           \
+            BYTES_CASE(8, __VA_ARGS__) default : ASSUME(false);                                    \
     }
 
 void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames,

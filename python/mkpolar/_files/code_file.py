@@ -133,18 +133,19 @@ def _constraints(listed: Any) -> dict[int, Any]:
     return constraints
 
 
-def shipped_sizes() -> list[tuple[int, int]]:
-    found = (re.fullmatch(r"tuned-(\d+)-(\d+)\.json", name) for name in os.listdir(SHIPPED_FOLDER))
-    return sorted((int(match[1]), int(match[2])) for match in found if match)
+def shipped() -> list[tuple[int, ...]]:
+    """Each code's n and k, and its list size unless that is 32."""
+    found = (re.fullmatch(r"tuned-([-\d]+)\.json", name) for name in os.listdir(SHIPPED_FOLDER))
+    return sorted(tuple(map(int, match[1].split("-"))) for match in found if match)
 
 
 def _resolve(path: Path) -> Path:
     if not isinstance(path, str) or not path.startswith(SHIPPED) or os.path.exists(path):
         return path
-    names = {f"{SHIPPED}{n},{k}": f"tuned-{n}-{k}.json" for n, k in shipped_sizes()}
+    names = [SHIPPED + ",".join(map(str, numbers)) for numbers in shipped()]
     if path.replace(" ", "") not in names:
         raise ValueError(f"no such code comes with mkpolar; use one of {' '.join(names)}")
-    return os.path.join(SHIPPED_FOLDER, names[path.replace(" ", "")])
+    return os.path.join(SHIPPED_FOLDER, re.sub("[:,]", "-", path.replace(" ", "")) + ".json")
 
 
 def read(path: Path) -> tuple[dict[str, Any], Optional[str]]:
