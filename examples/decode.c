@@ -6,7 +6,12 @@
 #include <string.h>
 
 int main(void) {
-    mkp_code_settings settings = {.size = sizeof settings, .n = 144, .k = 72};
+    mkp_code_settings settings = {.size = sizeof settings,
+                                  .n = 144,
+                                  .k = 72,
+                                  .design = MKP_DESIGN_PRECODED,
+                                  .design_list_size = 8,
+                                  .exact_length = true};
     mkp_decoder_settings list = {.size = sizeof list, .list_size = 8};
     mkp_code *code = NULL;
     mkp_encoder *encoder = NULL;

@@ -46,9 +46,7 @@ def auto_with_best_crc(n: int, k: int, ebn0: float) -> Code:
 
 
 def tuned() -> None:
-    print(
-        "| n | kernels | limit | tuned | precoded | precoded, list of 8 | auto, best CRC | published |"
-    )
+    print("n, kernels, limit, tuned, precoded, the same for a list of 8, auto, published")
     columns: dict[str, dict[int, float]] = {}
     for n, k in (size for size in code_file.shipped() if len(size) == 2):
         code, design = Code.load(f"tuned:{n},{k}"), Code(n, k, design="precoded")

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Multi-kernel polar codes: design, encoding, list decoding, simulation and a packet link.
 
-    code = mkpolar.Code(144, 72, design="precoded")
+    code = mkpolar.Code(144, 72, design="precoded", exact_length=True)
     bits, crc_ok = mkpolar.Decoder(code, list_size=8).decode(2.0 * code.encode(payload) - 1)
 
 Bits are one a byte. A positive soft value means bit 1. Bad arguments raise ValueError.

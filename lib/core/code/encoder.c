@@ -141,22 +141,27 @@ ALWAYS_INLINE void encode(mkp_encoder *encoder, int bytes, const uint8_t *bits, 
 #define BYTES_CASE(bytes, function, ...)                                                           \
     case bytes:                                                                                    \
         function(encoder, bytes, __VA_ARGS__);                                                     \
-        break;
+        break
 #define WITH_CONSTANT_BYTES(...)                                                                   \
     switch (ceil_div(encoder->block_length, 8)) {                                                  \
-        BYTES_CASE(1, __VA_ARGS__)                                                                 \
-        BYTES_CASE(2, __VA_ARGS__)                                                                 \
-        BYTES_CASE(3, __VA_ARGS__)                                                                 \
-        BYTES_CASE(4, __VA_ARGS__)                                                                 \
-        BYTES_CASE(5, __VA_ARGS__) BYTES_CASE(6, __VA_ARGS__) BYTES_CASE(7, __VA_ARGS__)           \
-            BYTES_CASE(8, __VA_ARGS__) default : ASSUME(false);                                    \
+        BYTES_CASE(1, __VA_ARGS__);                                                                \
+        BYTES_CASE(2, __VA_ARGS__);                                                                \
+        BYTES_CASE(3, __VA_ARGS__);                                                                \
+        BYTES_CASE(4, __VA_ARGS__);                                                                \
+        BYTES_CASE(5, __VA_ARGS__);                                                                \
+        BYTES_CASE(6, __VA_ARGS__);                                                                \
+        BYTES_CASE(7, __VA_ARGS__);                                                                \
+        BYTES_CASE(8, __VA_ARGS__);                                                                \
+    default:                                                                                       \
+        ASSUME(false);                                                                             \
     }
 
-void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames,
-                uint8_t *codewords){WITH_CONSTANT_BYTES(encode, bits, frames, codewords)}
+void mkp_encode(mkp_encoder *encoder, const uint8_t *bits, size_t frames, uint8_t *codewords) {
+    WITH_CONSTANT_BYTES(encode, bits, frames, codewords);
+}
 
 ALWAYS_INLINE
-    void encode_again(const mkp_encoder *encoder, int bytes, const uint8_t *message, bool spreads) {
+void encode_again(const mkp_encoder *encoder, int bytes, const uint8_t *message, bool spreads) {
     transform_message(encoder, message, bytes);
     if (spreads)
         spread_blocks(encoder->blocks, encoder->outer.length, encoder->block_length, bytes,
@@ -164,7 +169,7 @@ ALWAYS_INLINE
 }
 
 static void encode_message(const mkp_encoder *encoder, const uint8_t *message, bool spreads) {
-    WITH_CONSTANT_BYTES(encode_again, message, spreads)
+    WITH_CONSTANT_BYTES(encode_again, message, spreads);
 }
 
 const uint8_t *encoder_codeword(mkp_encoder *encoder, const uint8_t *message) {

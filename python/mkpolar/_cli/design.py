@@ -10,7 +10,7 @@ from .._files.text import check_writable
 from . import common, rating
 
 EXAMPLES = """
-mkpolar design -n 144 -k 72 --design precoded --design-list-size 8 --show-sets
+mkpolar design -n 144 -k 72 --design precoded --design-list-size 8 --exact-length --show-sets
 mkpolar design -n 144 -k 72 --design hybrid --psi 3 --design-ebn0 6 -o code.json
 mkpolar design --kernels 2,2,3 -k 4 --design distance --tanner graph.png --plot means.png
 mkpolar design --kernels 3,2,2,2,2 -k 24 --to-aff3ct n48.cde n48.pc"""

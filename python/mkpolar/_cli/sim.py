@@ -21,8 +21,8 @@ from . import common
 from .record import Record, describe
 
 EXAMPLES = """
-mkpolar sim -n 144 -k 72 --list-size 8 --ebn0 1:0.5:4 --errors 200 --seed 1 -o curve.csv
-mkpolar sim -n 200 -k 100 --crc CRC8 --channel bec --probability 0.3,0.35,0.4
+mkpolar sim --code tuned:144,72 --list-size 8 --ebn0 1:0.5:3.5 --errors 200 --seed 1 -o curve.csv
+mkpolar sim -n 200 -k 100 --design precoded --exact-length --channel bec --probability 0.3,0.35,0.4
 mkpolar sim --code tuned:384,192 --modulation 16qam --ebn0 3:0.5:5"""
 
 MOST_POINTS = 1000
