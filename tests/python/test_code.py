@@ -29,6 +29,18 @@ def test_crc_vectors(name, value):
     assert int("".join(map(str, u[72 : 72 + width])), 2) == int(value, 16)
 
 
+@pytest.mark.parametrize("width, polynomial", [(6, 0x21), (11, 0x621), (24, 0xB2B117)])
+def test_with_a_start_of_0_a_crc_is_5gs(width, polynomial, random):
+    """3GPP TS 38.212, 5.1: the payload and its CRC leave no remainder."""
+    code = Code(128, 72, info_set=range(72 + width), crc=(width, polynomial, 0))
+    u = code.encode(random.integers(0, 2, 72)) @ transform([2] * 7) % 2
+    remainder = 0
+    for bit in u[: 72 + width]:
+        remainder = remainder << 1 | int(bit)
+        remainder ^= (1 << width | polynomial) * (remainder >> width)
+    assert remainder == 0
+
+
 def test_the_longest_code(random):
     code = Code(262144, 131072, crc="CRC32")
     bits = random.integers(0, 2, code.k)

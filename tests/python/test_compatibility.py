@@ -77,6 +77,33 @@ def test_a_version_2_result_file():
     assert results.read("c.csv")[1:] == rows
 
 
+def test_a_systematic_code_file_and_its_results():
+    code = Code.load(DATA / "systematic-v2.json")
+    assert (code.fingerprint, list(code.systematic_positions)) == (
+        "a2eda393",
+        [6, 7, 8, 11, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25],
+    )
+    rows = results.read(DATA / "systematic-v2.csv")
+    assert results.to_text(rows) == (DATA / "systematic-v2.csv").read_text()
+    Path("c.csv").write_text(results.to_text(rows))
+    cli(
+        f"sim --code {DATA / 'systematic-v2.json'} --min-confidence 0.9 --ebn0 0 --frames 9 -o c.csv"
+    )
+    assert results.read("c.csv")[1:] == rows
+
+
+def test_systematic_positions_stay_where_they_are():
+    """Two radios must agree on them, and no file or fingerprint lists them."""
+    codes = [
+        Code(n, n // 3, kernels, "reliability", crc=crc, rate_matching=matching, systematic=True)
+        for kernels, n in (([2] * 8, 256), ([3, 5, 2, 2, 2, 2], 240), ([2, 5, 2, 3, 3, 2], 360))
+        for n, matching in ((n, None), (n - 29, "puncture"), (n - 29, "shorten"))
+        for crc in (None, "CRC8")
+    ]
+    positions = np.concatenate([code.systematic_positions for code in codes])
+    assert zlib.crc32(positions.astype("<i4")) == 0x18C8D10C
+
+
 def test_a_pickle_of_the_first_release():
     assert pickle.loads((DATA / "code-v1.pickle").read_bytes()) == Code(12, 4, design="distance")
 

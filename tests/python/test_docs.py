@@ -49,6 +49,20 @@ def test_page(page):
         ]
 
 
+def test_the_readme_shows_precoded_multi_kernel_codes():
+    names = {}
+    exec("\n".join(listings(PAGES[0], "python")), names)
+    (named,) = re.findall(r"mkpolar sim (?:--code (\S+))?", PAGES[0].read_text())
+    for code in names["code"], Code.load(named):
+        assert code.constraints and len({*code.kernels}) > 1
+
+
+def test_where_auto_takes_2x2_kernels_alone():
+    for n in 200, 1944:
+        assert {*Code(n, n // 2).kernels} == {2}
+        assert len({*Code(n, n // 2, exact_length=True).kernels}) > 1
+
+
 @pytest.mark.parametrize(
     "commands",
     [["design"], ["sim"], ["tune"], ["plot"], ["loopback", "tx", "rx", "inspect"]],

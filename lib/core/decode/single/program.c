@@ -2,6 +2,7 @@
 // Turns a schedule into moves, each of which does the commonest runs of operations at once.
 #include "decode/single/program.h"
 
+#include "support/bits.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
@@ -57,6 +58,7 @@ static int16_t *codeword_of(const struct layout *layout, const struct op *op) {
     const int length = layout->length[op->depth];
     if (length >= layout->block)
         return row_at(layout, layout->codeword + op->start / layout->block);
+    ASSUME(layout->length[op->depth - 1] > length);
     const int child = op->start % layout->length[op->depth - 1] / length;
     return row_at(layout, layout->first_row[op->depth - 1] + CHILDREN + child);
 }

@@ -162,8 +162,8 @@ ALWAYS_INLINE row decode_t5(struct leaf leaf, struct paths *paths, unsigned info
     }
     row word = hard_zero();
     for (int input = 0; input < 5; ++input)
-        word = hard_xor(word,
-                        row_and(u[input], row_splat(mirror_bits(kernel->rows[input], WORD_BITS))));
+        word = hard_xor(
+            word, row_and(u[input], row_splat((int)mirror_bits(kernel->rows[input], WORD_BITS))));
     row_store(leaf.bits, word);
     if (leaf.note)
         update_near_rows(leaf, order, leaf.bits, 5);

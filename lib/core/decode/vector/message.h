@@ -5,13 +5,13 @@
 #include "decode/vector/cosets.h"
 
 struct recorder {
-    int16_t *to;
     row begun;
+    int16_t *to;
     int filled;
 };
 
 ALWAYS_INLINE struct recorder recorder_of(struct leaf leaf) {
-    return (struct recorder){leaf.record, hard_zero(), leaf.filled};
+    return (struct recorder){hard_zero(), leaf.record, leaf.filled};
 }
 
 // Adds the top `count` bits of a word whose others are 0.

@@ -41,7 +41,7 @@ typedef struct {
 
 #define EACH_PART(value)                                                                           \
     row result;                                                                                    \
-    FOR_PARTS(result.part[p] = value)                                                              \
+    FOR_PARTS(result.part[p] = (value))                                                            \
     return result
 
 #define LIFT_1(name)                                                                               \

@@ -15,7 +15,7 @@ ALWAYS_INLINE void join(const struct kernel *kernel, struct op op, int16_t *bits
     for (ptrdiff_t i = 0; i < op.rows; ++i) {
         hard u[MAX_KERNEL];
         for (int child = 0; child < kernel->size; ++child) {
-            u[child] = row_load(AT(bits, child * op.rows + i));
+            u[child] = row_load(AT(bits, (ptrdiff_t)child * op.rows + i));
             if (child + 1 < kernel->size)
                 u[child] = row_reorder(u[child], orders[child + 1]);
         }
@@ -29,7 +29,8 @@ ALWAYS_INLINE void join(const struct kernel *kernel, struct op op, int16_t *bits
         }
         // T2's second half is in place.
         for (int column = 0; column < (kernel->kind == KERNEL_T2 ? 1 : kernel->size); ++column)
-            row_store(AT(bits, column * op.rows + i), kernel_sum(kernel, u, kernel->size, column));
+            row_store(AT(bits, (ptrdiff_t)column * op.rows + i),
+                      kernel_sum(kernel, u, kernel->size, column));
     }
 }
 

@@ -10,8 +10,8 @@ enum { TOGETHER = WIDTH / NARROW_WIDTH };
 
 // Hands out a packed codeword's bits, a chunk each.
 struct bit_reader {
-    const int16_t *next;
     row word;
+    const int16_t *next;
     int held;
 };
 
@@ -33,7 +33,7 @@ ALWAYS_INLINE hard read_bits(struct bit_reader *reader, int run) {
 
 ALWAYS_INLINE struct bit_reader reader_of(const struct pass *pass, const struct op *op, int child) {
     return (struct bit_reader){
-        pass->workspace + (ptrdiff_t)(op->bits + child * op->rows) * NARROW_WIDTH, hard_zero(), 0};
+        hard_zero(), pass->workspace + (ptrdiff_t)(op->bits + child * op->rows) * NARROW_WIDTH, 0};
 }
 
 ALWAYS_INLINE void run_wide(const struct kernel *kernel, int input, const struct pass *pass,
