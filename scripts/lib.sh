@@ -5,6 +5,7 @@ build=${MKPOLAR_BUILD:-$root/build}
 
 build_packages=(cmake make gcc g++ gnuradio gnuradio-dev gir1.2-gtk-3.0 pybind11-dev python3-dev
                 python3-numpy python3-matplotlib python3-tqdm python3-packaging python3-soundfile)
+lint_packages=(git clang clang-format clang-tidy python3-flake8 python3-mypy)
 
 heading() { printf '\n== %s (%d s)\n' "$1" "$SECONDS" >&2; }
 

@@ -89,7 +89,8 @@ static void compare(const mkp_code *code, int list_size, mkp_arithmetic arithmet
     decode(code, settings, format, frames, 1, &wanted);
     for (int index = 0; (settings.isa = mkp_available_isa(index)); ++index) {
         const int batches[] = {1, 2 + below(10), frames};
-        for (int i = 0; i < COUNT(batches); ++i) {
+        const bool gave_wanted = strcmp(settings.isa, "portable") == 0; // with the first of them
+        for (int i = gave_wanted; i < COUNT(batches); ++i) {
             decode(code, settings, format, frames, batches[i], &got);
             CHECK(!memcmp(got.bits, wanted.bits, (size_t)frames * facts->k) &&
                       !memcmp(got.crc_ok, wanted.crc_ok, frames),

@@ -78,7 +78,8 @@ def test_a_version_2_result_file():
 
 
 def test_a_systematic_code_file_and_its_results():
-    code = Code.load(DATA / "systematic-v2.json")
+    path = DATA / "systematic-v2.json"
+    code = Code.load(path)
     assert (code.fingerprint, list(code.systematic_positions)) == (
         "a2eda393",
         [6, 7, 8, 11, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25],
@@ -86,9 +87,7 @@ def test_a_systematic_code_file_and_its_results():
     rows = results.read(DATA / "systematic-v2.csv")
     assert results.to_text(rows) == (DATA / "systematic-v2.csv").read_text()
     Path("c.csv").write_text(results.to_text(rows))
-    cli(
-        f"sim --code {DATA / 'systematic-v2.json'} --min-confidence 0.9 --ebn0 0 --frames 9 -o c.csv"
-    )
+    cli(f"sim --code {path} --min-confidence 0.9 --ebn0 0 --frames 9 -o c.csv")
     assert results.read("c.csv")[1:] == rows
 
 

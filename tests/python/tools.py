@@ -11,6 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from forked_command import run_forked
+
+TIMEOUT = 240
 ROOT = Path(__file__).resolve().parents[2]
 MOCK = "python3", Path(__file__).with_name("mock_radios.py")
 DATA = ROOT / "tests" / "data"
@@ -74,16 +77,23 @@ def reference_rows(source):
     return [row for row in rows if row["source"] == source]
 
 
-def run(*command, status=0, **settings):
-    result = subprocess.run(
-        [str(word) for word in command], capture_output=True, text=True, timeout=240, **settings
-    )
+def checked(result, status):
     assert result.returncode == status, result.stdout[-3000:] + result.stderr[-3000:]
     return result
 
 
+def run(*command, status=0, **settings):
+    words = [str(word) for word in command]
+    return checked(
+        subprocess.run(words, capture_output=True, text=True, timeout=TIMEOUT, **settings), status
+    )
+
+
 def cli(line, status=0, **settings):
-    result = run("mkpolar", *line.split(), status=status, **settings)
+    if settings:
+        result = run("mkpolar", *line.split(), status=status, **settings)
+    else:
+        result = checked(run_forked(line.split(), TIMEOUT), status)
     assert "Traceback" not in result.stderr
     return result
 
