@@ -52,16 +52,9 @@ static inline void job_name_winner(const struct job *job, const uint8_t *message
 }
 
 static inline void job_add_rival(const struct job *job, const uint8_t *message) {
-    const uint8_t *rival = encoder_codeword(job->encoder, message);
-    const uint8_t *winner = job->weigher->winner;
-    int *differences = job->weigher->differences;
-    int count = 0;
-    for (int first = 0, length = job->code->plan.transform.length; first < length; first += 8)
-        for (uint64_t rest = (load_word(rival + first) ^ load_word(winner + first)) &
-                             low_mask(8 * min_int(8, length - first));
-             rest; rest &= rest - 1)
-            differences[count++] = first + __builtin_ctzll(rest) / 8;
-    job->weigher->add_rival(job->weigher, count, -NEGLIGIBLE);
+    memcpy(job->weigher->rival, encoder_codeword(job->encoder, message),
+           job->code->plan.transform.length);
+    job->weigher->add_rival(job->weigher, -NEGLIGIBLE);
 }
 
 static inline void job_finish_weighing(const struct job *job, int frame, struct drops drops) {

@@ -96,10 +96,9 @@ static int decode_some(struct fixed *self, const struct job *job, const int *fra
     self->pass.upcoming_end = self->pass.upcoming + min_int(taken, count - taken) * frame_size;
     variant->walk(&self->pass);
     for (int i = 0; i < taken; ++i) {
-        const struct finished_frame own = {
-            &self->schedule,      self->pass.workspace + (ptrdiff_t)i * variant->paths,
-            variant->width,       variant->paths,
-            self->pass.list_size, steps[i]};
+        const struct finished_frame own = {&self->schedule,
+                                           self->pass.workspace + (ptrdiff_t)i * variant->paths,
+                                           variant->width, self->pass.list_size, steps[i]};
         deliver_winner(&own, job, frames[i], self->message, self->drops);
     }
     return taken;

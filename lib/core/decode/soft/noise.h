@@ -2,13 +2,11 @@
 // What turns a frame's soft values into LLRs, if they are a signal of one size in Gaussian noise.
 #pragma once
 
+#include "decode/soft/sums.h"
 #include "support/bits.h"
 #include "support/quick_math.h"
 
 #include <math.h>
-
-// Sums are kept lane by lane, so that they vectorise and round alike everywhere.
-enum { SUM_LANES = 16 };
 
 // Two to the mean exponent. Zeros, NaNs and infinities have no say.
 static float typical_size(const float *restrict soft, int count) {
@@ -40,15 +38,13 @@ static float estimate_scale(const float *restrict agreeing, int count) {
             sums[1][lane] += value;
             sums[2][lane] += value * value;
         }
-    for (int lane = 1; lane < SUM_LANES; ++lane)
-        for (int power = 0; power < 3; ++power)
-            sums[power][0] += sums[power][lane];
-    const float voters = sums[0][0];
-    if (voters < 3 || !(sums[1][0] > 0))
+    const float voters = total_of(sums[0]);
+    const float sum = total_of(sums[1]);
+    if (voters < 3 || !(sum > 0))
         return inverse;
-    const float mean = sums[1][0] / voters;
+    const float mean = sum / voters;
     const float variance =
-        greater((sums[2][0] - mean * sums[1][0]) / (voters - 1), 1e-2F * mean * mean);
+        greater((total_of(sums[2]) - mean * sum) / (voters - 1), 1e-2F * mean * mean);
     const float scale = 2 * mean / variance * inverse;
     const float doubt = sqrtf((2 + variance / (mean * mean)) / voters);
     // The frames whose confidence matters are those with more noise than the channel's mean.

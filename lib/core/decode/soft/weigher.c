@@ -25,6 +25,7 @@ struct state {
     const mkp_code *code;
     float given_scale;
     int length;
+    int padded;      // to whole SUM_LANES
     float *agreeing; // LLRs, positive where they agree with the winner; then zeros
     float *against;  // the weight of the rivals that differ from the winner here
     float *channel;  // the ratios of `agreeing`
@@ -137,7 +138,7 @@ static float begin(struct weigher *weigher, const float *soft, bool has_winner) 
     const int length = self->length;
     self->has_winner = has_winner;
     self->rivals = 0;
-    memset(self->against, 0, length * sizeof *self->against);
+    memset(self->against, 0, self->padded * sizeof *self->against);
     if (!has_winner) // hard decisions then stand in, for the estimate
         for (int i = 0; i < self->code->plan.settings.n; ++i)
             self->weigher.winner[self->code->sent[i]] = soft[i] > 0;
@@ -156,14 +157,24 @@ static float begin(struct weigher *weigher, const float *soft, bool has_winner) 
     return scale;
 }
 
-static void add_rival(struct weigher *weigher, int count, float behind) {
+static void add_rival(struct weigher *weigher, float behind) {
     struct state *self = (struct state *)weigher;
-    float gap = 0;
-    for (int i = 0; i < count; ++i)
-        gap += self->agreeing[weigher->differences[i]];
-    const float weight = fine_exp(-bounded_size(greater(gap, behind), SURE));
-    for (int i = 0; i < count; ++i)
-        self->against[weigher->differences[i]] += weight;
+    const uint8_t *restrict winner = weigher->winner;
+    const uint8_t *restrict rival = weigher->rival;
+    const float *restrict agreeing = self->agreeing;
+    float *restrict differs = self->spare;
+    float *restrict against = self->against;
+    const int length = self->padded;
+    for (int i = 0; i < length; ++i)
+        differs[i] = (float)(winner[i] ^ rival[i]);
+    float gaps[SUM_LANES] = {0};
+    for (int first = 0; first < length; first += SUM_LANES)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < SUM_LANES; ++lane)
+            gaps[lane] += differs[first + lane] * agreeing[first + lane];
+    const float weight = fine_exp(-bounded_size(greater(total_of(gaps), behind), SURE));
+    for (int i = 0; i < length; ++i)
+        against[i] += differs[i] * weight;
     self->rivals += weight;
 }
 
@@ -177,7 +188,8 @@ static const float *find_outlooks(const struct state *self, const struct drops *
     }
     const float crc = (float)self->code->crc.width;
     const float length = (float)self->code->plan.settings.n;
-    for (int i = 0; i < count; ++i)
+    // Whole vectors, since a scalar tail would take longer than they do.
+    for (int i = 0, whole = SUM_LANES * ceil_div(count, SUM_LANES); i < whole; ++i)
         outlooks[i] =
             log_outlook(outlooks[i] / SURPRISE_STEPS - crc * LN2, guards[i] + crc, length);
     return outlooks;
@@ -222,7 +234,7 @@ static void destroy(struct weigher *weigher) {
     free(self->tails);
     free(self->is_unsent);
     free(weigher->winner);
-    free(weigher->differences);
+    free(weigher->rival);
     free(self);
 }
 
@@ -249,18 +261,20 @@ struct weigher *JOIN(weigher, ISA_NAME)(const mkp_code *code, float scale) {
         return NULL;
     const int length = code->plan.transform.length;
     const size_t padded = (size_t)SUM_LANES * ceil_div(length, SUM_LANES);
-    *self = (struct state){.weigher = {level, begin, add_rival, finish, destroy,
-                                       allocate_aligned(padded + 16), calloc(length, sizeof(int))},
-                           .code = code,
-                           .given_scale = scale,
-                           .length = length,
-                           .agreeing = allocate_aligned(FLOAT_ARRAYS * padded * sizeof(float)),
-                           .guards = calloc(length + 1, sizeof *self->guards),
-                           .surprises = allocate_aligned(length * sizeof *self->surprises),
-                           .tails = calloc(length + 1, sizeof *self->tails),
-                           .is_unsent = allocate_aligned(length)};
+    *self =
+        (struct state){.weigher = {level, begin, add_rival, finish, destroy,
+                                   allocate_aligned(padded + 16), allocate_aligned(padded + 16)},
+                       .code = code,
+                       .given_scale = scale,
+                       .length = length,
+                       .padded = (int)padded,
+                       .agreeing = allocate_aligned(FLOAT_ARRAYS * padded * sizeof(float)),
+                       .guards = calloc(length + 1, sizeof *self->guards),
+                       .surprises = allocate_aligned(length * sizeof *self->surprises),
+                       .tails = calloc(length + 1, sizeof *self->tails),
+                       .is_unsent = allocate_aligned(length)};
     if (!self->agreeing || !self->guards || !self->surprises || !self->tails || !self->is_unsent ||
-        !self->weigher.winner || !self->weigher.differences) {
+        !self->weigher.winner || !self->weigher.rival) {
         destroy(&self->weigher);
         return NULL;
     }

@@ -35,17 +35,16 @@ struct weigher {
     // nats to a unit of input.
     float (*begin)(struct weigher *self, const float *soft, bool has_winner);
 
-    // Another codeword of the list, which differs from the winner at the first `count` of
-    // `differences`. Its metric puts it at least `behind` nats after the winner.
-    void (*add_rival)(struct weigher *self, int count, float behind);
+    // Counts `rival`, whose metric puts it at least `behind` nats after the winner.
+    void (*add_rival)(struct weigher *self, float behind);
 
     // Writes llr[n] unless that is NULL, and returns the probability that the winner is right.
     double (*finish)(struct weigher *self, const struct drops *drops, float *llr);
 
     void (*destroy)(struct weigher *self);
 
-    uint8_t *winner;  // all of x, one bit a byte, with 16 to spare
-    int *differences; // positions in x
+    uint8_t *winner; // all of x, one bit a byte, with 16 to spare
+    uint8_t *rival;  // the same, for another codeword of the list
 };
 
 // `scale` turns input into LLRs; 0 estimates it. It is compiled once for each instruction set, and

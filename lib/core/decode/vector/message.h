@@ -80,6 +80,10 @@ static void trace_back(const struct pass *pass) {
             const row share = row_reorder(row_load(AT(workspace, record.trace + word)), order);
             row_store(to, row_or(row_load(to), share));
         }
+        if (PATHS > 1 && schedule->weighs) { // each final path's metric at the time
+            int16_t *kept = AT(workspace, record.trace + record.words + 1);
+            row_store(kept, row_reorder(row_load(kept), order));
+        }
         if (PATHS > 1)
             order = row_reorder(row_load(AT(workspace, record.trace + record.words)), order);
     }

@@ -31,13 +31,11 @@ static int next_path(const int16_t *metrics, int list_size, int previous) {
 }
 
 static void find_drops(const struct finished_frame *own, int path, struct drop *drops) {
-    // Where a frame fits a chunk, an order names bytes.
-    const int shift = own->paths <= NARROW_WIDTH;
-    for (int i = own->schedule->record_count - 1; i >= 0; --i) {
-        const struct record *record = &own->schedule->records[i];
-        const int16_t *order = own->lanes + (record->trace + record->words) * own->width;
-        drops[i] = (struct drop){order + 2 * own->width, order[own->width + path], record->end};
-        path = order[path] >> shift & (own->paths - 1);
+    const struct record *records = own->schedule->records;
+    const ptrdiff_t width = own->width;
+    for (int i = 0, count = own->schedule->record_count; i < count; ++i) {
+        const int16_t *kept = own->lanes + (records[i].trace + records[i].words + 1) * width;
+        drops[i] = (struct drop){kept + width, kept[path], records[i].end};
     }
 }
 
@@ -50,19 +48,6 @@ static void write_codeword(const struct finished_frame *own, int path, uint8_t *
         store_word(x, __builtin_bswap64(spread_bits[(uint16_t)*word >> 8]));
         store_word(x + 8, __builtin_bswap64(spread_bits[*word & 0xFF]));
     }
-}
-
-// Returns how many there are.
-static int find_differences(const struct finished_frame *own, int path, int other, int *positions) {
-    const int run = own->schedule->word_length;
-    const int length = own->schedule->transform->length;
-    const ptrdiff_t width = own->width;
-    const int16_t *row = own->lanes + own->schedule->bits * width;
-    int count = 0;
-    for (int first = 0; first < length; first += run, row += width)
-        for (unsigned rest = (uint16_t)(row[path] ^ row[other]); rest; rest &= rest - 1)
-            positions[count++] = first + WORD_BITS - 1 - __builtin_ctz(rest);
-    return count;
 }
 
 static bool passes_crc(const struct finished_frame *own, const mkp_code *code, int path,
@@ -81,9 +66,10 @@ static void weigh(const struct finished_frame *own, const struct job *job, int f
     for (int path = 0; job->crc_ok[frame] && path < own->list_size; ++path) {
         const int behind = metrics[path] - metrics[winner];
         if (path != winner && behind >= 0 && metrics[path] < HOPELESS &&
-            (float)behind * nats < NEGLIGIBLE && passes_crc(own, job->code, path, message))
-            weigher->add_rival(weigher, find_differences(own, path, winner, weigher->differences),
-                               (float)(behind - ROUNDING) * nats);
+            (float)behind * nats < NEGLIGIBLE && passes_crc(own, job->code, path, message)) {
+            write_codeword(own, path, weigher->rival);
+            weigher->add_rival(weigher, (float)(behind - ROUNDING) * nats);
+        }
     }
     find_drops(own, winner, drops);
     job_finish_weighing(

@@ -8,7 +8,6 @@ struct finished_frame {
     const struct schedule *schedule;
     const int16_t *lanes; // its first in row 0
     ptrdiff_t width;
-    int paths; // lanes to a frame
     int list_size;
     float step; // of the metrics, in units of input
 };
