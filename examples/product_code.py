@@ -14,6 +14,7 @@ RATE = ROWS.k * COLUMNS.k / (ROWS.n * COLUMNS.n)
 ROUNDS = 5
 DAMPING = 0.6  # the two decoders' opinions are not independent
 EBN0 = (1.0, 1.5, 2.0, 2.5, 3.0)
+FEWEST_ERRORS = 20  # for a point to be drawn
 
 
 def encode(bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -62,7 +63,8 @@ def main() -> None:
         print(f"{ebn0} dB, BER by round:", *(f"{rate:.1e}" for rate in rates[-1]))
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
-    for number, curve in enumerate(np.where(rates, rates, np.nan).T, 1):
+    is_sure = np.array(rates) * arguments.frames * ROWS.k * COLUMNS.k >= FEWEST_ERRORS
+    for number, curve in enumerate(np.where(is_sure, rates, np.nan).T, 1):
         axes.semilogy(EBN0, curve, "o-", label=f"round {number}")
     title = f"({ROWS.n},{ROWS.k}) x ({COLUMNS.n},{COLUMNS.k}) product code"
     axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel="bit error rate")
