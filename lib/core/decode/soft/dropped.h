@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The weight of the paths that a list dropped. The constants were fitted, by likelihood, to the
-// errors of 20 codes and lists with n from 32 to 1536; docs/studies/soft_output.py checks them.
+// errors of 31 codes and lists with n from 32 to 4096; docs/studies/soft_output.py checks them.
 #pragma once
 
 #include "decode/soft/sums.h"
 #include "decode/soft/weigher.h"
+#include "support/bits.h"
 #include "support/quick_math.h"
 
 // Min-sum overstates the gaps between paths.
@@ -14,12 +15,15 @@ static const float LEAST_LOG = -60; // as good as no weight
 // The log of what a dropped path's completions weigh, against the winner's. `surprise` is the
 // paper's term. It takes the frozen bits to come for random, which only the dynamic ones are:
 // without them, a neighbour of the winner passes far more often than that.
-static inline float log_outlook(float surprise, float guards, float length) {
-    const float lead = 1 + larger_size(-surprise, 0) / 3.3F;
-    const float reach = smaller_size(length, 4096) / 144 / (lead * lead);
+static inline float log_outlook(float surprise, float guards, float log_neighbours) {
     const float held = bounded_size(surprise, 60);
-    const float neighbours = reach * reach * fine_exp(-smaller_size(0.69314718F * guards, 40));
+    const float hindrance = 0.33F * larger_size(-surprise, 0) + 0.69314718F * guards;
+    const float neighbours = fine_exp(log_neighbours - smaller_size(hindrance, 60));
     return fine_log(fine_exp(held) + neighbours) + larger_size(surprise - held, 0);
+}
+
+static inline float log_neighbours_at(int length) {
+    return 1.25F * fine_log((float)min_int(length, 4096) / 144) - 1.5F;
 }
 
 // The logs of the weights of DROP_LANES paths, of which the first `count` are there.

@@ -187,11 +187,11 @@ static const float *find_outlooks(const struct state *self, const struct drops *
         guards[i] = self->guards[drops->each[i].end];
     }
     const float crc = (float)self->code->crc.width;
-    const float length = (float)self->code->plan.settings.n;
+    const float neighbours = log_neighbours_at(self->code->plan.settings.n);
     // Whole vectors, since a scalar tail would take longer than they do.
     for (int i = 0, whole = SUM_LANES * ceil_div(count, SUM_LANES); i < whole; ++i)
         outlooks[i] =
-            log_outlook(outlooks[i] / SURPRISE_STEPS - crc * LN2, guards[i] + crc, length);
+            log_outlook(outlooks[i] / SURPRISE_STEPS - crc * LN2, guards[i] + crc, neighbours);
     return outlooks;
 }
 
