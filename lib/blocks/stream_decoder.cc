@@ -114,9 +114,19 @@ private:
         }
     }
 
+    void copy_tags_to_llrs(size_t inputs) {
+        get_tags_in_window(d_tags, 0, 0, inputs);
+        for (tag_t &tag : d_tags) {
+            tag.offset += nitems_written(1) - nitems_read(0);
+            add_item_tag(1, tag);
+        }
+    }
+
     int finish(size_t inputs, size_t bits, size_t frames, const gr_vector_void_star &out) {
         d_frames += frames;
         d_failures += std::count(d_crc_ok.data(), d_crc_ok.data() + frames, 0);
+        if (out.size() > 1 && frames > 0)
+            copy_tags_to_llrs(inputs);
         consume_each(static_cast<int>(inputs));
         if (out.size() == 1)
             return static_cast<int>(bits);

@@ -173,7 +173,8 @@ def tune(
     exact_length  try no punctured or shortened codes
     progress      gets the number of codes tried and the best one's rates; False ends the search
     precoded      try codes with constraints too
-    resume        an earlier result, or any code of this size, to improve on
+    resume        an earlier result, or any code of this size, to improve on; if that is
+                  systematic so is the winner, whose bit errors are counted before it is made so
 
     The clock decides how far the search gets, so keep the code rather than the seed.
     """
@@ -218,7 +219,10 @@ def tune(
             "threads": _limit("threads", threads, 1024),
         },
     )
-    return TuneResult(rebuild(settings), rates(counts), tried)
+    winner = rebuild(settings)
+    if earlier is not None and earlier.systematic:
+        winner = winner._as_systematic()
+    return TuneResult(winner, rates(counts), tried)
 
 
 def finite_length_limit(n: int, k: int, ebn0: float) -> float:

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Confidence and bit LLRs, against brute force and against counting."""
+import itertools
 import pickle
 import re
 from pathlib import Path
@@ -56,14 +57,16 @@ def test_a_list_that_holds_every_codeword_is_exact(settings, arithmetic, list_si
     assert (result.soft[~shown] * np.sign(wanted[~shown]) > 11).all()
 
 
-@pytest.mark.parametrize("list_size", [1, 4, 8, 40])
-@pytest.mark.parametrize("design", ["distance", "precoded"])
+@pytest.mark.parametrize(
+    "design, list_size",
+    [("reliability", 1), *itertools.product(["distance", "precoded"], [4, 8, 40])],
+)
 def test_a_shorter_list_is_close(design, list_size, random):
     code = Code(24, 12, [2, 2, 2, 3], design)
     llr = llrs(code, 1, 1500, random)[1]
     result = Decoder(code, list_size, soft_output=True, llr_scale=1).decode(llr)
     right, ones = brute_force(code, llr, result.bits)
-    allowed = 0.1 if list_size == 1 else 0.03
+    allowed = 0.05 if list_size == 1 else 0.03
     assert abs(result.confidence - right).mean() < allowed
     assert abs((1 + np.tanh(result.soft / 2)) / 2 - ones).mean() < allowed
 
@@ -73,6 +76,7 @@ def test_a_shorter_list_is_close(design, list_size, random):
     [
         (Code(144, 72), 2, 120_000, 3),
         (Code.load("tuned:144,72"), 2, 400_000, 3),
+        (Code(1536, 768), 1.5, 60_000, 1),
         (Code.load("tuned:1536,768"), 1.2, 120_000, 2),
     ],
     ids=str,
@@ -81,6 +85,17 @@ def test_the_predicted_share_is_wrong(code, ebn0, frames, chances):
     """docs/studies/soft_output.py runs longer."""
     for predicted, counted in calibration(code, ebn0, frames, 8, 1)[:chances]:
         assert counted >= 10 and predicted / 1.5 < counted < 1.5 * predicted
+
+
+@pytest.mark.parametrize("design", ["distance", "precoded"])
+def test_sc_knows_when_it_fails_on_a_code_for_lists(design, random):
+    code = Code(24, 12, [2, 2, 2, 3], design)
+    llr = llrs(code, 1, 1500, random)[1]
+    result = Decoder(code, 1, soft_output=True, llr_scale=1).decode(llr)
+    right, ones = brute_force(code, llr, result.bits)
+    assert abs(result.confidence - right).mean() < 0.1
+    decoded, heard = (abs((1 + np.tanh(own / 2)) / 2 - ones).mean() for own in (result.soft, llr))
+    assert decoded < 0.9 * heard
 
 
 def test_the_noise_is_estimated_from_raw_symbols(random):
@@ -105,6 +120,28 @@ def test_the_bits_are_those_without_it(settings, random):
     assert plain.confidence is None and plain.soft is None
     assert result.soft.shape == soft.shape and ((result.confidence > 0) == crc_ok).all()
     assert (pickle.loads(pickle.dumps(result)).confidence == result.confidence).all()
+
+
+@pytest.mark.parametrize("name", ["tuned:128,64", "tuned:144,72", "tuned:200,100"])
+@pytest.mark.parametrize("list_size", [1, 2, 8])
+def test_it_loses_as_many_blocks_as_without_it(name, list_size):
+    plain, weighed = (
+        simulate(Code.load(name), 2, frames=5000, list_size=list_size, soft_output=flag)
+        for flag in (False, True)
+    )
+    assert weighed.block_errors == pytest.approx(plain.block_errors, rel=0.05)
+
+
+def test_no_scale_turns_a_sign(random):
+    code = Code(144, 72)
+    decoder, soft = Decoder(code, soft_output=True), noisy(code, 3, 200, random)[1]
+    for scale in 1e-44, 1e-38, 1e-36, 1e-20, 1e30, 1e37:
+        for given in scale * soft, scale * np.sign(soft):
+            result = decoder.decode(given)
+            sure = result.confidence > 0.999
+            assert np.isfinite(result.soft).all() and (scale < 1e-37 or sure.any())
+            assert ((result.soft > 0) == code.encode(result.bits))[sure].all()
+            assert scale > 1e-37 or abs(result.soft).max() < 1e3
 
 
 def test_input_that_says_nothing_gives_no_confidence():
@@ -140,6 +177,8 @@ def test_the_simulator_gives_up_doubtful_frames():
     cli(f"{line} --min-confidence 0.99")
     assert results.read("c.csv")[0].rates.undetected_errors == wary.undetected_errors
     assert "min_confidence 0.99, not 0" in cli(line, 2).stderr
+    with pytest.raises(ValueError, match="min_confidence = 0.9 needs"):
+        simulate(code, 2, min_confidence=0.9, algorithm="stack")
 
 
 @pytest.mark.blocks
@@ -168,9 +207,23 @@ def test_the_pdu_decoder(random):
     ports = run_messages(
         mkpolar.pdu_decoder(code, soft_output=True), [*map(pdu, heard)], ("out", "damaged")
     )
-    for ((metadata, _),), soft in zip(ports, heard):
-        each = Decoder(code, soft_output=True).decode(soft.reshape(-1, 90)).confidence
-        assert metadata["confidence"] == pytest.approx(each.prod())
+    each = Decoder(code, soft_output=True).decode(heard[0].reshape(-1, 90)).confidence
+    assert [metadata["confidence"] for ((metadata, _),) in ports] == [pytest.approx(each.prod()), 0]
+    misread = mkpolar.pdu_decoder(Code(90, 45, systematic=True), soft_output=True)
+    (((metadata, _),),) = run_messages(misread, [pdu(clean)], ("damaged",))
+    assert metadata["confidence"] == 0
+
+
+@pytest.mark.blocks
+def test_the_llrs_keep_the_tags(random):
+    code = Code(90, 45)
+    soft = noisy(code, 3, 400, random)[1].ravel().tolist()
+    decoder, sink = mkpolar.stream_decoder(code, soft_output=True), blocks.vector_sink_f()
+    graph, tagger = gr.top_block(), blocks.stream_to_tagged_stream(4, 1, 180, "packet_len")
+    graph.connect(blocks.vector_source_f(soft), tagger, decoder, blocks.null_sink(1))
+    graph.connect((decoder, 1), sink)
+    graph.run()
+    assert tags_of(sink) == [(180 * i, "packet_len", 180) for i in range(200)]
 
 
 def test_the_product_code_gains_with_each_round():

@@ -5,10 +5,10 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio import fec
-from gnuradio.mkpolar import Code, Decoder, simulate
+from gnuradio.mkpolar import Code, Decoder, simulate, tune
 
 from flowgraph_tools import run_stream
-from tools import OWN_KERNEL, all_words, cli, noisy
+from tools import DATA, OWN_KERNEL, all_words, cli, noisy
 
 
 def random_settings(random):
@@ -87,6 +87,19 @@ def test_it_is_kept_in_files_and_pickles():
         assert copy == code and (copy.systematic_positions == code.systematic_positions).all()
     with pytest.raises(ValueError, match="systematic"):
         Code(32, 9, systematic=True).save_aff3ct("code.cde")
+
+
+@pytest.mark.parametrize("source", ["tuned:90,45", DATA / "code-v1.json", DATA / "code-v2.json"])
+def test_a_stored_code_can_be_made_systematic(source, random):
+    cli(f"design --code {source} --systematic -o code.json")
+    plain, code = Code.load(source), Code.load("code.json")
+    codewords = code.encode(random.integers(0, 2, (50, code.k)))
+    result = Decoder(plain).decode(2.0 * codewords - 1)
+    assert code.systematic and (plain.encode(result.bits) == codewords).all()
+
+
+def test_tune_keeps_it():
+    assert tune(30, 12, 2, seconds=0.2, resume=Code(30, 12, systematic=True)).code.systematic
 
 
 def test_a_code_whose_checks_would_not_fit_is_refused():

@@ -227,7 +227,7 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
                               .list = list,
                               .in_bytes = settings->in_bytes,
                               .long_list = settings->list_size > LONGEST_SHORT_LIST,
-                              .beyond_sc = list || settings->beyond_sc};
+                              .beyond_sc = settings->list_size > 1 || settings->beyond_sc};
     inversion_init(&schedule->inversion, schedule->transform);
     schedule->word_length =
         builder.long_list

@@ -21,6 +21,12 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
     trial->frames = frames_a_chunk(trial->n);
     mkp_decoder_settings own;
     TRY(read_settings(&own, sizeof own, SIZE_THROUGH(mkp_decoder_settings, isa), decoder, error));
+    if (settings->min_confidence > 0 &&
+        (own.algorithm == MKP_ALGORITHM_STACK || own.arithmetic == MKP_ARITHMETIC_FIXED8))
+        return REJECT(error,
+                      "min_confidence = %g needs soft output, which the stack and fixed8 lack; use "
+                      "algorithm list and arithmetic fixed",
+                      settings->min_confidence);
     own.soft_output |= settings->min_confidence > 0;
     if (own.soft_output && own.llr_scale == 0) // every channel here gives LLRs
         own.llr_scale = 1;

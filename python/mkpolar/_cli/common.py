@@ -158,7 +158,7 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str = "") -> No
     group.add_argument(
         "--code",
         metavar="FILE",
-        help="a code file or a name such as tuned:128,64, in place of all these",
+        help="a code file or a name such as tuned:128,64, in place of all these but --systematic",
     )
 
 
@@ -176,8 +176,10 @@ def refuse_beside(flag: str, arguments: argparse.Namespace, names: tuple[str, ..
 
 def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] = None) -> Code:
     if arguments.code is not None:
-        refuse_beside("--code", arguments, ("n", "k", *CODE_SETTINGS))
-        return Code.load(arguments.code)
+        others = (name for name in CODE_SETTINGS if name != "systematic")
+        refuse_beside("--code", arguments, ("n", "k", *others))
+        code = Code.load(arguments.code)
+        return code._as_systematic() if arguments.systematic else code
     n, k = arguments.n, arguments.k
     keeps_default = default and k is None and arguments.rate_matching
     if n is None and arguments.kernels and not keeps_default:

@@ -6,6 +6,7 @@
 #include "support/bits.h"
 #include "support/quick_math.h"
 
+#include <float.h>
 #include <math.h>
 
 // Two to the mean exponent. Zeros, NaNs and infinities have no say.
@@ -18,14 +19,14 @@ static float typical_size(const float *restrict soft, int count) {
         sum += exponent & votes;
         voters -= votes;
     }
-    return voters ? bits_to_float(min_int((sum + voters / 2) / voters, 240) << 23) : 1;
+    return voters ? bits_to_float(min_int((sum + voters / 2) / voters, 252) << 23) : 1;
 }
 
 // `agreeing` holds each value times its sign in the codeword, then zeros up to whole SUM_LANES.
 // Input that could well be LLRs already is taken for such, since a short frame says little.
 static float estimate_scale(const float *restrict agreeing, int count) {
     const float level = typical_size(agreeing, count);
-    const int32_t outlier = float_to_bits(64 * level);
+    const int32_t outlier = float_to_bits(64 * level); // which may be infinity
     const float inverse = 1 / level;
     float sums[3][SUM_LANES] = {{0}};
     for (int first = 0; first < count; first += SUM_LANES)
@@ -48,5 +49,6 @@ static float estimate_scale(const float *restrict agreeing, int count) {
     const float scale = 2 * mean / variance * inverse;
     const float doubt = sqrtf((2 + variance / (mean * mean)) / voters);
     // The frames whose confidence matters are those with more noise than the channel's mean.
-    return fabsf(fine_log(scale)) < 3 * doubt ? 1 : scale * (1 + 0.7F * smaller_size(doubt, 0.3F));
+    const float raised = smaller_size(scale * (1 + 0.7F * smaller_size(doubt, 0.3F)), FLT_MAX);
+    return fabsf(fine_log(scale)) < 3 * doubt ? 1 : raised;
 }

@@ -103,7 +103,7 @@ static float level(const struct weigher *weigher, const float *soft) {
     return typical_size(soft, ((const struct state *)weigher)->code->plan.settings.n);
 }
 
-// Unsent positions get 0.
+// Unsent positions, NaNs and subnormal numbers get 0.
 static void read_input(const struct state *self, const float *soft) {
     const mkp_code *code = self->code;
     const int n = code->plan.settings.n;
@@ -118,7 +118,8 @@ static void read_input(const struct state *self, const float *soft) {
     const uint8_t *restrict winner = self->weigher.winner;
     for (int i = 0, length = self->length; i < length; ++i) {
         const int32_t bits = float_to_bits(agreeing[i]);
-        const int32_t is_number = -((bits & INT32_MAX) <= 0x7F800000);
+        const int32_t is_number =
+            -(((bits & INT32_MAX) <= 0x7F800000) & ((bits & INT32_MAX) >= 0x00800000));
         agreeing[i] = bits_to_float((bits ^ ((winner[i] - 1) & INT32_MIN)) & is_number);
     }
 }
