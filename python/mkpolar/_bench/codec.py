@@ -262,6 +262,7 @@ def precoded(setup: Setup) -> Table:
             code.design,
             info_set=code.info_set,
             rate_matching=code.rate_matching,
+            constraints={},
         )
         groups[n] = [
             [
