@@ -61,7 +61,7 @@ function(add_variants target)
                 set(name walk_${isa}_${paths}_${width})
                 string(APPEND variants " X(${name})")
                 set(tuning "")
-                if(paths GREATER lanes) # or GCC spills half of each reordered row
+                if(width GREATER lanes) # or GCC spills half of each reordered row
                     set(tuning $<$<C_COMPILER_ID:GNU>:-fschedule-insns>
                                $<$<C_COMPILER_ID:GNU>:-fsched-pressure>)
                 endif()

@@ -255,8 +255,9 @@ class Code(_native.Code):
         return {name: getattr(self, name) for name in code_file.ARGUMENTS}
 
     def _as_systematic(self) -> "Code":
-        arguments = {**self._arguments(), "systematic": True}
-        return Code(**{**arguments, "design_list_size": self.design_list_size or 32})
+        arguments = self._arguments()
+        arguments.update(systematic=True, design_list_size=self.design_list_size or 32)
+        return Code(**arguments)
 
     def save(self, path: Path) -> None:
         """Writes a code file. An old file of that name is replaced whole or not at all."""
