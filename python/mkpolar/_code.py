@@ -251,18 +251,10 @@ class Code(_native.Code):
         codewords: NDArray[np.uint8] = self._encode(np.ascontiguousarray(array, dtype=np.uint8))
         return codewords.reshape(array.shape[:-1] + (self.n,))
 
-    def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in code_file.ARGUMENTS}
-
-    def _as_systematic(self) -> "Code":
-        arguments = self._arguments()
-        arguments.update(systematic=True, design_list_size=self.design_list_size or 32)
-        return Code(**arguments)
-
     def save(self, path: Path) -> None:
         """Writes a code file. An old file of that name is replaced whole or not at all."""
-        arguments = {**self._arguments(), "kernels": self.kernel_matrices}
-        code_file.write(path, arguments, self.fingerprint)
+        arguments = {name: getattr(self, name) for name in code_file.ARGUMENTS}
+        code_file.write(path, {**arguments, "kernels": self.kernel_matrices}, self.fingerprint)
 
     @classmethod
     def load(cls, path: Path) -> "Code":
@@ -373,6 +365,10 @@ def rebuild(settings: dict[str, Any]) -> Code:
     _native.Code.__init__(code, {**added, **settings})
     code._made = True
     return code
+
+
+def as_systematic(code: Code) -> Code:
+    return rebuild({**code._settings, "systematic": True})
 
 
 def kernels_text(code: Code, separator: str = ",") -> str:

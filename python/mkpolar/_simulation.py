@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _arguments as check
 from . import _native
-from ._code import Code, rebuild
+from ._code import Code, as_systematic, rebuild
 from ._decoder import Decoder, checked_code, native_settings
 from ._rates import ErrorRates
 
@@ -221,7 +221,7 @@ def tune(
     )
     winner = rebuild(settings)
     if earlier is not None and earlier.systematic:
-        winner = winner._as_systematic()
+        winner = as_systematic(winner)
     return TuneResult(winner, rates(counts), tried)
 
 

@@ -69,12 +69,16 @@ def test_a_version_2_code_file():
     )
 
 
-def test_a_version_2_result_file():
-    rows = results.read(DATA / "results-v2.csv")
-    assert results.to_text(rows) == (DATA / "results-v2.csv").read_text()
+def check_results_open_and_resume(name, options):
+    rows = results.read(DATA / name)
+    assert results.to_text(rows) == (DATA / name).read_text()
     Path("c.csv").write_text(results.to_text(rows))
-    cli(f"sim --code {DATA / 'code-v2.json'} --ebn0 0 --frames 9 -o c.csv")
+    cli(f"sim {options} --ebn0 0 --frames 9 -o c.csv")
     assert results.read("c.csv")[1:] == rows
+
+
+def test_a_version_2_result_file():
+    check_results_open_and_resume("results-v2.csv", f"--code {DATA / 'code-v2.json'}")
 
 
 def test_a_systematic_code_file_and_its_results():
@@ -84,11 +88,7 @@ def test_a_systematic_code_file_and_its_results():
         "a2eda393",
         [6, 7, 8, 11, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25],
     )
-    rows = results.read(DATA / "systematic-v2.csv")
-    assert results.to_text(rows) == (DATA / "systematic-v2.csv").read_text()
-    Path("c.csv").write_text(results.to_text(rows))
-    cli(f"sim --code {path} --min-confidence 0.9 --ebn0 0 --frames 9 -o c.csv")
-    assert results.read("c.csv")[1:] == rows
+    check_results_open_and_resume("systematic-v2.csv", f"--code {path} --min-confidence 0.9")
 
 
 def test_systematic_positions_stay_where_they_are():

@@ -120,8 +120,8 @@ def test_the_bindings_build_after_a_comment_is_edited():
         "-DCMAKE_BUILD_TYPE=None",
         "-DMKPOLAR_UNITY=OFF",
     )
-    run("make", "-C", "tree/python/mkpolar", "bindings/code.o")
-    assert list(Path("tree").glob("**/code.cc.o"))
+    run("make", "-C", "tree/python/mkpolar", "bindings/blocks.o")
+    assert list(Path("tree").glob("**/blocks.cc.o"))
 
 
 @pytest.mark.parametrize(

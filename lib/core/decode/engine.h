@@ -46,14 +46,12 @@ static inline float job_weigh(const struct job *job, int frame) {
 }
 
 // These two are for engines that keep no codewords.
-static inline void job_name_winner(const struct job *job, const uint8_t *message) {
-    memcpy(job->weigher->winner, encoder_codeword(job->encoder, message),
-           job->code->plan.transform.length);
+static inline void job_encode(const struct job *job, const uint8_t *message, uint8_t *x) {
+    memcpy(x, encoder_codeword(job->encoder, message), job->code->plan.transform.length);
 }
 
 static inline void job_add_rival(const struct job *job, const uint8_t *message) {
-    memcpy(job->weigher->rival, encoder_codeword(job->encoder, message),
-           job->code->plan.transform.length);
+    job_encode(job, message, job->weigher->rival);
     job->weigher->add_rival(job->weigher, -NEGLIGIBLE);
 }
 

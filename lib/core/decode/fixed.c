@@ -112,7 +112,7 @@ static void decode(struct engine *engine, const struct job *job, const int *fram
 // `message` must hold the winner's.
 static void weigh_long_list(struct fixed *self, const struct job *job, int frame, int winner) {
     const struct long_list *list = self->long_list;
-    job_name_winner(job, self->message);
+    job_encode(job, self->message, job->weigher->winner);
     const float nats = self->quantiser.step * job_weigh(job, frame);
     for (int path = 0; job->crc_ok[frame] && path < list->paths; ++path) {
         const float behind = (float)(list->metrics[path] - list->metrics[winner]) * nats;

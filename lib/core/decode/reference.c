@@ -233,7 +233,7 @@ static bool trace_back(struct reference *self, int path) {
 
 // `message` must hold the winner's.
 static void weigh(struct reference *self, const struct job *job, int frame, int winner) {
-    job_name_winner(job, self->message);
+    job_encode(job, self->message, job->weigher->winner);
     const float nats = job_weigh(job, frame);
     for (int rank = winner + 1; job->crc_ok[frame] && rank < self->paths; ++rank)
         if ((self->metric[rank] - self->metric[winner]) * nats < NEGLIGIBLE &&

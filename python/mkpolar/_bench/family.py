@@ -5,22 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
-from .._code import Code
+from .._code import Code, as_systematic
 from .._decoder import Decoder
 from .codec import Case, Setup, Table, decoder_case, exact_length, noisy_frames, take_turns
-
-
-def _systematic(code: Code) -> Code:
-    return Code(
-        code.n,
-        code.k,
-        code.kernels,
-        code.design,
-        info_set=code.info_set,
-        constraints=code.constraints,
-        rate_matching=code.rate_matching,
-        systematic=True,
-    )
 
 
 def _encoder_case(setup: Setup) -> Case:
@@ -38,7 +25,7 @@ def systematic(setup: Setup) -> Table:
     rows = [["code", "plain encoder", "systematic encoder", "systematic decoder"]]
     groups = {}
     for name, plain in setups.items():
-        both = plain, replace(plain, code=_systematic(plain.code))
+        both = plain, replace(plain, code=as_systematic(plain.code))
         groups[name] = [*map(_encoder_case, both)]
         groups[name] += [decoder_case(own, setup.list_size, True) for own in both]
     take_turns([case for group in groups.values() for case in group], setup.seconds)

@@ -7,7 +7,15 @@ import sys
 from collections.abc import Callable
 from typing import Any, Optional
 
-from .._code import CRC_NAMES, DESIGNS, Code, constraints_text, crc_text, kernels_text
+from .._code import (
+    CRC_NAMES,
+    DESIGNS,
+    Code,
+    as_systematic,
+    constraints_text,
+    crc_text,
+    kernels_text,
+)
 from .._decoder import ARITHMETICS
 from .._simulation import CHANNELS
 
@@ -179,7 +187,7 @@ def code_from(arguments: argparse.Namespace, default: Optional[tuple[int, int]] 
         others = (name for name in CODE_SETTINGS if name != "systematic")
         refuse_beside("--code", arguments, ("n", "k", *others))
         code = Code.load(arguments.code)
-        return code._as_systematic() if arguments.systematic else code
+        return as_systematic(code) if arguments.systematic else code
     n, k = arguments.n, arguments.k
     keeps_default = default and k is None and arguments.rate_matching
     if n is None and arguments.kernels and not keeps_default:

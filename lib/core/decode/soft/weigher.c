@@ -24,6 +24,7 @@ struct state {
     struct weigher weigher;
     const mkp_code *code;
     float given_scale;
+    float log_neighbours;
     int length;
     int padded;      // to whole SUM_LANES
     float *agreeing; // LLRs, positive where they agree with the winner; then zeros
@@ -188,7 +189,7 @@ static const float *find_outlooks(const struct state *self, const struct drops *
         guards[i] = self->guards[drops->each[i].end];
     }
     const float crc = (float)self->code->crc.width;
-    const float neighbours = log_neighbours_at(self->code->plan.settings.n);
+    const float neighbours = self->log_neighbours;
     // Whole vectors, since a scalar tail would take longer than they do.
     for (int i = 0, whole = SUM_LANES * ceil_div(count, SUM_LANES); i < whole; ++i)
         outlooks[i] =
@@ -267,6 +268,7 @@ struct weigher *JOIN(weigher, ISA_NAME)(const mkp_code *code, float scale) {
                                    allocate_aligned(padded + 16), allocate_aligned(padded + 16)},
                        .code = code,
                        .given_scale = scale,
+                       .log_neighbours = log_neighbours_at(code->plan.settings.n),
                        .length = length,
                        .padded = (int)padded,
                        .agreeing = allocate_aligned(FLOAT_ARRAYS * padded * sizeof(float)),

@@ -9,7 +9,7 @@
 
 #include "code/code.h"
 
-// Nats behind the winner at which a codeword no longer counts.
+// A codeword this many nats behind the winner does not count.
 enum { NEGLIGIBLE = 25, DROP_LANES = 8, NOT_DROPPED = INT16_MAX };
 
 // The paths that were dropped at one place. Metrics are in steps of the engine's choice.
