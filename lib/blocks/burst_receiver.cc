@@ -137,7 +137,7 @@ private:
     }
 
     listener own_listener() {
-        return {deliver, this, !pmt::is_null(message_subscribers(d_symbols_port))};
+        return {deliver, this, !pmt::is_null(message_subscribers(d_symbols_port)), nullptr};
     }
 
     // The details go to the log, not the metadata: PMT never frees a symbol.

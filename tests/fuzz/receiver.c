@@ -106,7 +106,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     require(receiver_create(code, settings.samples_per_symbol, &receiver, NULL) == MKP_OK);
     require(receiver_decoders_create(receiver, &decoder, &decoders, NULL) == MKP_OK);
     int good = 0;
-    const struct listener listener = {check_packet, &good, true};
+    const struct listener listener = {check_packet, &good, true, NULL};
     for (int step = 0; step < MOST_STEPS && input->left; ++step) {
         const size_t count = make_step(input, transmitter, modes, samples);
         const size_t split = count * take_byte(input) / 255;

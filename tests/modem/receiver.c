@@ -78,7 +78,7 @@ static void note_burst(void *user, const struct reception *reception) {
 
 static void listen_to_air(struct outcome *outcome) {
     const mkp_decoder_settings settings = {.size = sizeof settings, .list_size = 8};
-    const struct listener listener = {note_burst, outcome, true};
+    const struct listener listener = {note_burst, outcome, true, NULL};
     struct receiver *receiver = NULL;
     struct decoders *decoders = NULL;
     struct survey *survey = survey_create();

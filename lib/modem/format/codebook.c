@@ -42,8 +42,11 @@ mkp_status codebook_init(struct codebook *self, const mkp_code *own, mkp_error *
 
 void codebook_free(struct codebook *self) {
     coder_free(&self->own);
-    for (int number = 0; number < FIXED_CODES; ++number)
+    for (int number = 0; number < FIXED_CODES; ++number) {
         coder_free(&self->fixed[number]);
+        for (int part = 1; part < PARTS; ++part)
+            coder_free(&self->extended[number][part - 1]);
+    }
 }
 
 const struct coder *header_coder(const struct codebook *self, int version) {
@@ -68,7 +71,8 @@ struct shape shape_for(const struct codebook *self, const struct header *header)
         shape.codewords = ceil_div(framed_bits(header->version, header->length), code->k);
     } else {
         const struct code_choice choice = choose_mode_code(header->mode, header->length);
-        shape.n = choice.n;
+        shape.n =
+            part_start(choice.n, header->last_part + 1) - part_start(choice.n, header->first_part);
         shape.codewords = choice.codewords;
     }
     return shape;
@@ -80,6 +84,29 @@ const struct coder *coder_for(struct codebook *self, const struct header *header
     const int number = choose_mode_code(header->mode, header->length).number;
     const bool ready = self->is_made[number] || make_fixed(self, number, NULL) == MKP_OK;
     return ready ? &self->fixed[number] : NULL;
+}
+
+const struct coder *coder_up_to(struct codebook *self, const struct header *header, int last_part) {
+    const struct coder *coder = coder_for(self, header);
+    for (int part = 1; coder && part <= last_part; ++part) {
+        const struct code_choice choice = choose_mode_code(header->mode, header->length);
+        const int more = part_start(choice.n, part + 1) - part_start(choice.n, part);
+        struct coder *longer = &self->extended[choice.number][part - 1];
+        if (!longer->code && (mkp_code_extend(coder->code, more, &longer->owned, NULL) != MKP_OK ||
+                              coder_init(longer, longer->owned, NULL) != MKP_OK))
+            coder_free(longer);
+        coder = longer->code ? longer : NULL;
+    }
+    return coder;
+}
+
+void encode_parts(const struct coder *coder, const struct header *header, const uint8_t *bits,
+                  uint8_t *code_bits) {
+    const int n = choose_mode_code(header->mode, header->length).n;
+    const int first = part_start(n, header->first_part);
+    uint8_t codeword[LONGEST_EXTENDED];
+    mkp_encode(coder->encoder, bits, 1, codeword);
+    memcpy(code_bits, codeword + first, part_start(n, header->last_part + 1) - first);
 }
 
 int most_code_bits(const struct codebook *self) {

@@ -22,6 +22,7 @@ struct codebook {
     unsigned own_fingerprint; // as headers have it
     struct coder fixed[FIXED_CODES];
     atomic_bool is_made[FIXED_CODES]; // once it is set, other threads may read that coder's code
+    struct coder extended[FIXED_CODES][PARTS - 1];
 };
 
 // The book starts zeroed, and is to be freed whatever the status. `own` may be NULL.
@@ -40,6 +41,13 @@ struct shape shape_for(const struct codebook *book, const struct header *header)
 // Returns the header's coder, or NULL when out of memory. If the header names an own code, that
 // must be the book's.
 const struct coder *coder_for(struct codebook *book, const struct header *header);
+
+// The same for the code that a mode's parts make up to `last_part`.
+const struct coder *coder_up_to(struct codebook *book, const struct header *header, int last_part);
+
+// Writes the header's parts of the codeword of `bits`. The coder's code must have all of them.
+void encode_parts(const struct coder *coder, const struct header *header, const uint8_t *bits,
+                  uint8_t *code_bits);
 
 // These bound every burst in a mode or in the book's own code.
 int most_symbols(const struct codebook *book);

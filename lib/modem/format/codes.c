@@ -8,10 +8,10 @@
 
 #include <stdlib.h>
 
-enum { LONGEST = 1536, MOST_KERNELS = 11, MOST_DYNAMIC = 96 };
+enum { MOST_KERNELS = 11, MOST_DYNAMIC = 96 };
 
 // The rows come from docs/burst-codes.csv. Those of each rate ascend, and end with one of length
-// LONGEST.
+// LONGEST_FIXED.
 static const struct row {
     const char *use;
     int n;
@@ -40,7 +40,7 @@ struct code_choice choose_mode_code(int mode, int length) {
     const int bits = framed_bits(2, length);
     int number = first_row(mode_of(mode)->rate);
     int last = number;
-    while (rows[last].n < LONGEST)
+    while (rows[last].n < LONGEST_FIXED)
         ++last;
     const int codewords = ceil_div(bits, rows[last].k);
     while (codewords * rows[number].k < bits)
@@ -63,11 +63,11 @@ static int list_inputs(const char *mask, int *inputs) {
 }
 
 struct lists {
-    int info_set[LONGEST];
+    int info_set[LONGEST_FIXED];
     int dynamic[MOST_DYNAMIC];
     mkp_kernel kernels[MOST_KERNELS];
     mkp_constraint constraints[MOST_DYNAMIC];
-    int sources[MOST_DYNAMIC][LONGEST];
+    int sources[MOST_DYNAMIC][LONGEST_FIXED];
 };
 
 // Makes each dynamic input a random parity of the information inputs in earlier sectors, as

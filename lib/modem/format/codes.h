@@ -10,7 +10,7 @@
 extern "C" {
 #endif
 
-enum { FIXED_CODES = 66 };
+enum { FIXED_CODES = 66, LONGEST_FIXED = 1536, LONGEST_EXTENDED = 2 * LONGEST_FIXED };
 
 struct code_choice {
     int number; // below FIXED_CODES

@@ -63,23 +63,31 @@ void header_to_bits(const struct header *header, uint8_t *bits) {
     } else {
         put_field(&bits, 6,
                   header->mode ? header->mode : FIRST_OWN_MODE + header->bits_per_symbol / 2);
-        put_field(&bits, 10, 0);
+        put_field(&bits, 2, header->has_parts);
+        put_field(&bits, 8, header->number);
     }
     put_field(&bits, 16, header->length);
-    put_field(&bits, 16, header->fingerprint);
+    if (header->mode == OWN_CODE) {
+        put_field(&bits, 16, header->fingerprint);
+        return;
+    }
+    put_field(&bits, 2, header->first_part);
+    put_field(&bits, 2, header->last_part);
+    put_field(&bits, STATION_FIELD_BITS, header->station_field);
 }
 
 static bool take_mode(const uint8_t **bits, struct header *header) {
     const int mode = take_field(bits, 6);
     const int redundancy = take_field(bits, 2);
-    take_field(bits, 8); // These bits are kept for a packet number.
+    header->has_parts = redundancy == 1;
+    header->number = take_field(bits, 8);
     if (mode >= FIRST_OWN_MODE) {
         header->bits_per_symbol = mode == FIRST_OWN_MODE ? 1 : 2 * (mode - FIRST_OWN_MODE);
     } else if (mode >= 1 && mode <= MODES) {
         header->mode = mode;
         header->bits_per_symbol = mode_of(mode)->bits_per_symbol;
     }
-    return header->bits_per_symbol && redundancy == 0;
+    return header->bits_per_symbol && (redundancy == 0 || (header->has_parts && header->mode));
 }
 
 bool header_from_bits(int version, const uint8_t *bits, struct header *header) {
@@ -93,6 +101,12 @@ bool header_from_bits(int version, const uint8_t *bits, struct header *header) {
         known = take_mode(&bits, header);
     }
     header->length = take_field(&bits, 16);
-    header->fingerprint = take_field(&bits, 16);
-    return known;
+    if (header->mode == OWN_CODE) {
+        header->fingerprint = take_field(&bits, 16);
+        return known;
+    }
+    header->first_part = take_field(&bits, 2) * header->has_parts;
+    header->last_part = take_field(&bits, 2) * header->has_parts;
+    header->station_field = take_field(&bits, STATION_FIELD_BITS);
+    return known && header->first_part <= header->last_part;
 }

@@ -67,13 +67,32 @@ void decoders_free(struct decoders *self) {
     pair_free(&self->own);
     for (int number = 0; number < FIXED_CODES; ++number)
         pair_free(&self->fixed[number]);
+    for (int place = 0; place < KEPT_EXTENDED_PAIRS; ++place)
+        pair_free(&self->extended[place].pair);
+}
+
+static const struct decoder_pair *extended_pair_for(struct decoders *self,
+                                                    const struct coder *coder) {
+    struct extended_pair *chosen = self->extended;
+    for (int place = 1; place < KEPT_EXTENDED_PAIRS && chosen->coder != coder; ++place)
+        if (self->extended[place].coder == coder ||
+            self->extended[place].last_use < chosen->last_use)
+            chosen = &self->extended[place];
+    chosen->last_use = ++self->extended_uses;
+    if (chosen->coder != coder) {
+        pair_free(&chosen->pair);
+        const bool is_made = pair_init(&chosen->pair, coder->code, self->settings, NULL) == MKP_OK;
+        chosen->coder = is_made ? coder : NULL;
+    }
+    return chosen->coder ? &chosen->pair : NULL;
 }
 
 const struct decoder_pair *decoders_for(struct decoders *self, const struct codebook *book,
                                         const struct coder *coder) {
     if (coder == &book->own)
         return &self->own;
-    ASSERT(coder >= book->fixed && coder < book->fixed + FIXED_CODES);
+    if (coder < book->fixed || coder >= book->fixed + FIXED_CODES)
+        return extended_pair_for(self, coder);
     struct decoder_pair *pair = &self->fixed[coder - book->fixed];
     return pair->first || pair_init(pair, coder->code, self->settings, NULL) == MKP_OK ? pair
                                                                                        : NULL;

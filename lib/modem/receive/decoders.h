@@ -16,10 +16,21 @@ struct decoder_pair {
 int first_list_size(int list_size);
 int second_list_size(int list_size);
 
+// The extended codes are many and their decoders large, so only so many are kept.
+enum { KEPT_EXTENDED_PAIRS = 16 };
+
+struct extended_pair {
+    const struct coder *coder;
+    uint64_t last_use;
+    struct decoder_pair pair;
+};
+
 struct decoders {
     mkp_decoder_settings settings; // for the modes' codes
     struct decoder_pair own;
     struct decoder_pair fixed[FIXED_CODES];
+    struct extended_pair extended[KEPT_EXTENDED_PAIRS];
+    uint64_t extended_uses;
 };
 
 // Makes those of the headers, of the own code, and of each mode's code that the book has met. The
@@ -29,6 +40,7 @@ mkp_status decoders_init(struct decoders *decoders, const struct codebook *book,
 void decoders_free(struct decoders *decoders);
 
 // Returns the pair for one of the book's coders, which it makes if that code is new to the set.
-// Returns NULL when out of memory, which cannot happen for a header's code.
+// Returns NULL when out of memory, which cannot happen for a header's code. An extended code's pair
+// lasts until the next call.
 const struct decoder_pair *decoders_for(struct decoders *decoders, const struct codebook *book,
                                         const struct coder *coder);

@@ -127,6 +127,7 @@ struct conditions diagnose(const struct demodulator *self, int k) {
     const float tone = self->tone_power * self->sampler.scale * self->sampler.scale;
     struct conditions conditions = {
         .snr_db = decibels(1 / noise_before(&self->equaliser, 1, 1 / greater(ratios.mean, 1e-6F))),
+        .steady_snr_db = decibels(ratios.disturbed),
         .frequency_offset = final_frequency(self),
         .delay_spread = delay_spread(&self->echoes),
         .interference = (tone > 0.02F ? TONES : 0) | (ratios.pulsed >= 3 ? PULSES : 0)};

@@ -10,6 +10,7 @@ enum interference { TONES = 1, PULSES = 2, IMPULSES = 4 };
 
 struct conditions {
     double snr_db;           // Es/N0
+    double steady_snr_db;    // the Es/N0 in white noise that would carry as much
     double frequency_offset; // cycles a symbol, at the burst's end
     double delay_spread;     // RMS, in symbols
     unsigned interference;   // a set of the above

@@ -4,6 +4,8 @@
 #pragma once
 
 #include "modem/format/framing.h"
+#include "modem/receive/combiner.h"
+#include "modem/receive/diagnosis.h"
 #include "modem/receive/header_reader.h"
 
 struct payload_reader {
@@ -17,9 +19,13 @@ struct payload_reader {
     uint8_t *first_bits; // the bits that the shorter list gave
     float *soft;
 
-    // The Es/N0 before any codeword was taken as known, or NaN if none was. In a packet that fails,
-    // some of those are wrong, and would count as noise.
-    double unaided_snr_db;
+    struct kept_values *kept; // from the packet's earlier bursts, or NULL
+    float *combined;          // those and this burst's, [codeword][the coder's n]
+    int interleaver[LONGEST_EXTENDED];
+
+    // The conditions before any codeword was taken as known; the ratios are NaN if none was. In a
+    // packet that fails, some of those are wrong, and would count as noise.
+    struct conditions unaided;
 };
 
 // It starts zeroed, and is to be freed whatever the status.
@@ -32,5 +38,11 @@ void payload_reader_free(struct payload_reader *reader);
 bool payload_begin(struct payload_reader *reader, struct codebook *book,
                    const struct decoded_header *decoded, const struct detection *detection);
 
-// Decodes the packet, once the demodulator is complete.
+// Has the packet decoded together with `kept`, which may change the coder. Without this call, a
+// burst must have part 0 alone. Returns false when out of memory.
+bool payload_combine(struct payload_reader *reader, struct codebook *book,
+                     struct kept_values *kept);
+
+// Decodes the packet, once the demodulator is complete. If that fails, the burst's soft values are
+// added to the kept ones.
 struct packet payload_read(struct payload_reader *reader, const struct decoder_pair *decoders);

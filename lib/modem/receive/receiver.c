@@ -115,16 +115,31 @@ static struct window window_until(const struct receiver *self, int64_t end) {
     return window;
 }
 
+static int64_t input_sample(const struct receiver *self, double time) {
+    return llround(time * self->front_end.samples_per_symbol / 2) - self->padding;
+}
+
 // Only impulses between the preamble and `end` count, however far the front end has run ahead.
 static void report(struct receiver *self, const struct demodulator *demodulator, int64_t end,
                    struct reception *reception) {
     const double time = demodulator->detection.time;
     const double rate = self->front_end.samples_per_symbol;
-    reception->sample = llround(time * rate / 2) - self->padding;
+    reception->sample = input_sample(self, time);
     reception->samples = llround((demodulator->symbols.count - LEAD_SYMBOLS) * rate);
     if (front_end_met_impulse(&self->front_end, time, (double)end))
         reception->conditions.interference |= IMPULSES;
     self->listener.handler(self->listener.user, reception);
+}
+
+// Returns the decoders for the open burst, or NULL when out of memory.
+static const struct decoder_pair *prepare_decoding(struct receiver *self) {
+    const struct combiner *combiner = self->listener.combiner;
+    if (combiner) {
+        struct kept_values *kept = combiner->kept_for(self->listener.user, &self->payload.header);
+        if (!kept || !payload_combine(&self->payload, &self->book, kept))
+            return NULL;
+    }
+    return decoders_for(self->decoders, &self->book, self->payload.coder);
 }
 
 // Whatever is missing from `end` on is taken as silence, which a spread packet may survive.
@@ -142,7 +157,7 @@ static void close_burst(struct receiver *self, int64_t end) {
                                 (int)(demodulator->symbols.count * (1 - missing))));
     while (!demodulator->complete)
         demodulator_step(demodulator, window_until(self, end));
-    const struct decoder_pair *pair = decoders_for(self->decoders, &self->book, payload->coder);
+    const struct decoder_pair *pair = prepare_decoding(self);
     if (missing > 0.5 || !pair)
         refine_burst(demodulator, 0, false);
     else
@@ -150,8 +165,11 @@ static void close_burst(struct receiver *self, int64_t end) {
     reception.mirrored =
         payload->mirrored && (payload->header.version > 1 || payload->header.bits_per_symbol > 1);
     reception.conditions = diagnose(demodulator, mkp_code_describe(payload->coder->code)->k);
-    if (reception.packet.status != PACKET_GOOD) // fmax ignores a NaN.
-        reception.conditions.snr_db = fmax(reception.conditions.snr_db, payload->unaided_snr_db);
+    if (reception.packet.status != PACKET_GOOD) { // fmax ignores a NaN.
+        struct conditions *own = &reception.conditions;
+        own->snr_db = fmax(own->snr_db, payload->unaided.snr_db);
+        own->steady_snr_db = fmax(own->steady_snr_db, payload->unaided.steady_snr_db);
+    }
     if (!pair) {
         reception.packet.status = PACKET_NO_MEMORY;
         reception.conditions.cause = NULL;
@@ -175,7 +193,7 @@ static void close_burst(struct receiver *self, int64_t end) {
 static enum packet_status check_header(const struct receiver *self,
                                        const struct decoded_header *decoded) {
     const mkp_code *own = self->book.own.code;
-    if (!decoded->is_known)
+    if (!decoded->is_known || (decoded->header.has_parts && !self->listener.combiner))
         return PACKET_OTHER_VERSION;
     if (decoded->header.mode != OWN_CODE)
         return PACKET_GOOD;
@@ -189,6 +207,10 @@ static void open_burst(struct receiver *self, const struct detection *detection,
     if (self->receiving)
         close_burst(self, (int64_t)detection->time - 2 * (int64_t)LEAD_SYMBOLS);
     enum packet_status status = check_header(self, decoded);
+    const struct combiner *combiner = self->listener.combiner;
+    if (combiner && !(decoded->is_known && combiner->accepts(self->listener.user, &decoded->header,
+                                                             input_sample(self, detection->time))))
+        return;
     if (status == PACKET_GOOD && !payload_begin(&self->payload, &self->book, decoded, detection))
         status = PACKET_NO_MEMORY;
     self->receiving = status == PACKET_GOOD;

@@ -28,6 +28,7 @@ struct listener {
     void (*handler)(void *user, const struct reception *reception);
     void *user;
     bool wants_symbols;
+    const struct combiner *combiner; // A station has one, and others NULL.
 };
 
 // A receiver hears every mode, and the given code in both versions unless that is NULL.

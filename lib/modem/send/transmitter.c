@@ -50,10 +50,14 @@ int transmitter_max_length(const struct transmitter *self, int mode) {
     return mode == OWN_CODE ? packet_max_length(self->book.own.code) : PACKET_MAX_LENGTH;
 }
 
+static size_t samples_of(const struct transmitter *self, const struct shape *shape) {
+    return (size_t)ceil((shape_symbols(shape) + TAIL_SYMBOLS) * self->settings.samples_per_symbol);
+}
+
 size_t transmitter_burst_samples(const struct transmitter *self, int mode, size_t length) {
     const struct header header = header_for(self, mode, length);
     const struct shape shape = shape_for(&self->book, &header);
-    return (size_t)ceil((shape_symbols(&shape) + TAIL_SYMBOLS) * self->settings.samples_per_symbol);
+    return samples_of(self, &shape);
 }
 
 mkp_status transmitter_create(const mkp_code *code, const struct transmitter_settings *settings,
@@ -98,21 +102,38 @@ void transmitter_destroy(struct transmitter *self) {
 
 bool transmitter_start(struct transmitter *self, int mode, const uint8_t *payload, size_t length) {
     const struct header header = header_for(self, mode, length);
-    const struct coder *coder = coder_for(&self->book, &header);
+    return transmitter_start_with(self, &header, payload);
+}
+
+static void encode_packet(struct transmitter *self, const struct coder *coder,
+                          const struct header *header, const struct shape *shape,
+                          const uint8_t *payload) {
+    const int k = mkp_code_describe(coder->code)->k;
+    uint8_t *code_bits = self->code_bits + PAYLOAD_START;
+    framing_write(&self->framing, header->version, payload, header->length, shape->codewords * k);
+    if (!header->has_parts)
+        mkp_encode(coder->encoder, self->framing.bits, shape->codewords, code_bits);
+    for (ptrdiff_t word = 0; header->has_parts && word < shape->codewords; ++word)
+        encode_parts(coder, header, self->framing.bits + word * k, code_bits + word * shape->n);
+}
+
+bool transmitter_start_with(struct transmitter *self, const struct header *header,
+                            const uint8_t *payload) {
+    const struct coder *coder = coder_up_to(&self->book, header, header->last_part);
     if (!coder)
         return false;
-    struct shape shape = shape_for(&self->book, &header);
+    struct shape shape = shape_for(&self->book, header);
     ASSERT(shape_symbols(&shape) <= most_symbols(&self->book));
     ASSERT(PAYLOAD_START + shape.codewords * shape.n <= most_code_bits(&self->book));
-    shape.interleaver = coder->interleaver;
+    int interleaver[LONGEST_EXTENDED];
+    if (header->first_part > 0)
+        fill_interleaver(shape.n, interleaver);
+    shape.interleaver = header->first_part > 0 ? interleaver : coder->interleaver;
 
     uint8_t header_bits[MOST_HEADER_BITS];
-    header_to_bits(&header, header_bits);
-    encode_header(&self->book, header.version, header_bits, self->code_bits);
-    framing_write(&self->framing, header.version, payload, header.length,
-                  shape.codewords * mkp_code_describe(coder->code)->k);
-    mkp_encode(coder->encoder, self->framing.bits, shape.codewords,
-               self->code_bits + PAYLOAD_START);
+    header_to_bits(header, header_bits);
+    encode_header(&self->book, header->version, header_bits, self->code_bits);
+    encode_packet(self, coder, header, &shape, payload);
 
     float complex *symbols = self->symbols + PULSE_REACH;
     struct slot_cursor cursor = slot_cursor_start(&shape);
@@ -124,9 +145,11 @@ bool transmitter_start(struct transmitter *self, int mode, const uint8_t *payloa
     memset(symbols, 0, (TAIL_SYMBOLS + SHAPING_TAPS) * sizeof *symbols);
     self->symbol = 0;
     self->phase = 0;
-    self->left = transmitter_burst_samples(self, mode, length);
+    self->left = samples_of(self, &shape);
     return true;
 }
+
+size_t transmitter_left(const struct transmitter *self) { return self->left; }
 
 size_t transmitter_read(struct transmitter *self, float *samples, size_t room) {
     const size_t count = room < self->left ? room : self->left;

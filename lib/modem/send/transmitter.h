@@ -33,6 +33,13 @@ size_t transmitter_burst_samples(const struct transmitter *transmitter, int mode
 bool transmitter_start(struct transmitter *transmitter, int mode, const uint8_t *payload,
                        size_t length);
 
+// The same with a station's header, whose packet has at most MOST_PARTED_CODEWORDS.
+bool transmitter_start_with(struct transmitter *transmitter, const struct header *header,
+                            const uint8_t *payload);
+
+// Returns how many samples the burst still has.
+size_t transmitter_left(const struct transmitter *transmitter);
+
 // Writes the burst's next samples as I and Q pairs, and returns how many; 0 once it is over.
 size_t transmitter_read(struct transmitter *transmitter, float *samples, size_t room);
 
