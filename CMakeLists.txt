@@ -31,6 +31,7 @@ install(FILES README.md CONTRIBUTING.md LICENSE TYPE DOC)
 
 if(MKPOLAR_FUZZ OR NOT MKPOLAR_CORE_ONLY)
     add_subdirectory(lib/modem)
+    add_subdirectory(lib/station)
 endif()
 
 if(MKPOLAR_CORE_ONLY)

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mkpolar/burst.h>
 
+#include "back_pressure.h"
 #include "backlog.h"
 #include "handles.h"
+#include "mode_names.h"
 #include "modem/send/transmitter.h"
 #include "packet_ports.h"
 
@@ -12,26 +14,16 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tagged_stream_block.h>
 
-#include <boost/thread/thread.hpp>
-
-#include <chrono>
 #include <deque>
-#include <thread>
 
 namespace gr::mkpolar {
 namespace {
 
-// Senders wait above the first limit; what they force past the second is rejected.
-constexpr size_t waiting_bytes = 1 << 20;
-constexpr size_t most_bytes = 32 << 20;
-constexpr size_t bytes_a_pdu = 256; // about what PMT itself takes
-constexpr int most_unread_messages = 1024;
 constexpr int64_t most_silence = 1 << 30; // samples
 constexpr int buffered_bytes = 2048;
 constexpr uint64_t most_buffered = 1 << 22; // samples
 constexpr int usual_mode = -1;
 constexpr int unknown_mode = -2;
-constexpr auto longest_stall = std::chrono::seconds(5);
 
 int bits_per_symbol(const std::string &modulation, int version) {
     const int bits = modulation_by_name(modulation.c_str());
@@ -42,19 +34,10 @@ int bits_per_symbol(const std::string &modulation, int version) {
     return bits;
 }
 
-std::string mode_advice() {
-    std::string advice = "use ";
-    for (int mode = 1; mode <= MODES; ++mode)
-        advice += std::string(mode_of(mode)->name) + (mode == MODES - 1 ? " or "
-                                                      : mode < MODES    ? ", "
-                                                                        : "");
-    return advice;
-}
-
 int mode_number(const std::string &mode) {
     const int number = mode_by_name(mode.c_str());
     if (number == 0)
-        throw std::invalid_argument("mode = '" + mode + "'; " + mode_advice());
+        throw std::invalid_argument("mode = '" + mode + "'; use " + mode_list());
     return number;
 }
 
@@ -138,23 +121,9 @@ public:
         d_mode = number;
     }
 
-    // Messages have no back pressure, but this runs on the sender's thread and can hold it up.
-    // If no samples leave for a long time, the sender may be what they are waiting for.
-    // Stopping or locking the flowgraph ends the wait. It must not throw, as Boost's sleep would,
-    // for that would lose the PDU.
     void post(pmt::pmt_t port, pmt::pmt_t message) override {
-        auto deadline = std::chrono::steady_clock::now() + longest_stall;
-        for (uint64_t seen = d_progress; pmt::eq(port, d_in) && seen != d_stalled_at && is_busy() &&
-                                         !boost::this_thread::interruption_requested();) {
-            std::this_thread::sleep_for(std::chrono::microseconds(200));
-            if (seen != d_progress) {
-                seen = d_progress;
-                deadline = std::chrono::steady_clock::now() + longest_stall;
-            } else if (std::chrono::steady_clock::now() > deadline) {
-                d_stalled_at = seen;
-            }
-        }
-        d_unread += pmt::eq(port, d_in);
+        if (pmt::eq(port, d_in))
+            d_pressure.hold_sender();
         burst_transmitter::post(port, message);
     }
 
@@ -169,13 +138,11 @@ public:
                 break;
             start_burst(nitems_written(0) + written);
         }
-        d_progress += written;
+        d_pressure.note_progress(written);
         return static_cast<int>(written);
     }
 
 private:
-    bool is_busy() { return d_queued_bytes > waiting_bytes || d_unread > most_unread_messages; }
-
     void size_buffer() {
         uint64_t samples = d_version == 2 ? samples_for(buffered_bytes, 1) : 0; // the slowest mode
         if (d_has_code)
@@ -186,8 +153,6 @@ private:
         const auto wanted = static_cast<long>(std::min(samples + d_flush_size + 1, most_buffered));
         set_min_output_buffer(0, std::max(wanted, min_output_buffer(0)));
     }
-
-    static size_t size_of(const pdu_parts &pdu) { return pmt::length(pdu.data) + bytes_a_pdu; }
 
     uint64_t samples_for(int bytes, int mode) const {
         const int most = transmitter_max_length(d_transmitter.get(), mode);
@@ -215,19 +180,18 @@ private:
     }
 
     void enqueue(const pdu_parts &pdu) {
-        if (d_unread > 0) // _post goes past the count
-            --d_unread;
+        d_pressure.note_read();
         const int mode = mode_for(pdu);
-        std::string fault = mode == unknown_mode ? "the PDU's mode is unknown; " + mode_advice()
+        std::string fault = mode == unknown_mode ? "the PDU's mode is unknown; use " + mode_list()
                                                  : fault_in(pdu, resolve(mode));
-        if (fault.empty() && d_queued_bytes > most_bytes)
+        if (fault.empty() && d_pressure.is_overrun())
             fault = "the queue is full; send PDUs no faster than their bursts can leave";
         if (!fault.empty()) {
             d_rejections.reject(pdu, fault);
             return;
         }
         d_queue.push_back({pdu, mode});
-        d_queued_bytes += size_of(pdu);
+        d_pressure.note_queued(pdu.data);
     }
 
     // Returns why it cannot, or nothing.
@@ -255,7 +219,7 @@ private:
 
     void start_burst(uint64_t offset) {
         const auto [pdu, mode] = d_queue.front();
-        d_queued_bytes -= size_of(pdu);
+        d_pressure.note_taken(pdu.data);
         d_queue.pop_front();
         const std::string fault = try_burst(offset, pdu, resolve(mode));
         if (fault.empty())
@@ -303,10 +267,7 @@ private:
     uint64_t d_stale_times = 0;
     rejection_port d_rejections;
     std::deque<queued_packet> d_queue; // the handler and work share one thread
-    std::atomic<size_t> d_queued_bytes{0};
-    std::atomic<int> d_unread{0};
-    std::atomic<uint64_t> d_progress{0};
-    std::atomic<uint64_t> d_stalled_at{UINT64_MAX};
+    back_pressure d_pressure;
     std::atomic<uint64_t> d_sent{0};
 };
 

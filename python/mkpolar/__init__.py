@@ -13,6 +13,7 @@ simulating  simulate, ErrorRates, tune, TuneResult, finite_length_limit
 FEC API     fec_encoder, fec_decoder
 blocks      stream_encoder, stream_decoder, pdu_encoder, pdu_decoder
 the link    burst_transmitter, burst_receiver, radio_sink, radio_source, link_statistics
+two-way     Station, link_station, loop_delay
 for GRC     try_setting
 """
 import traceback as _traceback
@@ -27,6 +28,8 @@ from ._native import (
     burst_transmitter,
     fec_decoder,
     fec_encoder,
+    link_station,
+    loop_delay,
     pdu_decoder,
     pdu_encoder,
     stream_decoder,
@@ -35,12 +38,14 @@ from ._native import (
 from ._native import version as __version__  # noqa: F401
 from ._rates import ErrorRates
 from ._simulation import TuneResult, finite_length_limit, simulate, tune
+from ._station import Station
 
 __all__ = [
     "Code",
     "DecodeResult",
     "Decoder",
     "ErrorRates",
+    "Station",
     "TuneResult",
     "available_isas",
     "burst_receiver",
@@ -48,7 +53,9 @@ __all__ = [
     "fec_decoder",
     "fec_encoder",
     "finite_length_limit",
+    "link_station",
     "link_statistics",
+    "loop_delay",
     "optimal_rows",
     "pdu_decoder",
     "pdu_encoder",

@@ -35,7 +35,7 @@ const struct coder *header_coder(const struct codebook *book, int version);
 void encode_header(const struct codebook *book, int version, const uint8_t *bits,
                    uint8_t *code_bits);
 
-// Returns the shape of a burst with this header, without its interleaver.
+// Returns the shape of a burst with this header, without its interleaver. A mode needs no book.
 struct shape shape_for(const struct codebook *book, const struct header *header);
 
 // Returns the header's coder, or NULL when out of memory. If the header names an own code, that

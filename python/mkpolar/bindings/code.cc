@@ -220,4 +220,5 @@ PYBIND11_MODULE(_native, module) {
     bind_blocks(module);
     bind_survey(module);
     bind_radio(module);
+    bind_station(module);
 }
