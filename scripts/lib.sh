@@ -5,7 +5,7 @@ build=${MKPOLAR_BUILD:-$root/build}
 
 build_packages=(cmake make gcc g++ gnuradio gnuradio-dev gir1.2-gtk-3.0 pybind11-dev python3-dev
                 python3-numpy python3-matplotlib python3-tqdm python3-packaging python3-soundfile
-                libsoapysdr-dev)
+                libsoapysdr-dev libisal-dev)
 radio_headers=(libhackrf-dev librtlsdr-dev)
 test_packages=(python3-pytest python3-pytest-timeout python3-pytest-xdist python3-mpi4py openmpi-bin
                clang git pkg-config dpkg-dev file iproute2 iputils-ping python3-mypy xvfb xauth

@@ -4,10 +4,11 @@ set(package ${PROJECT_BINARY_DIR}/test_modules/gnuradio/mkpolar)
 
 add_library(mkpolar-python MODULE
     bindings/blocks.cc bindings/code.cc bindings/decoder.cc bindings/simulation.cc
-    bindings/survey.cc bindings/radio.cc bindings/station.cc)
+    bindings/survey.cc bindings/radio.cc bindings/station.cc bindings/repair.cc)
 target_include_directories(mkpolar-python SYSTEM PRIVATE ${PYTHON_HEADERS} ${PYBIND11_HEADERS})
 target_include_directories(mkpolar-python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(mkpolar-python PRIVATE gnuradio-mkpolar mkpolar-station mkpolar-modem mkpolar-radio)
+target_link_libraries(mkpolar-python PRIVATE
+    gnuradio-mkpolar mkpolar-station mkpolar-modem mkpolar-radio mkpolar-repair)
 target_compile_options(mkpolar-python PRIVATE $<$<CONFIG:Release>:-O1>) # glue; it builds sooner
 set_target_properties(mkpolar-python PROPERTIES UNITY_BUILD ${MKPOLAR_UNITY} UNITY_BUILD_BATCH_SIZE 3)
 export_only(mkpolar-python "PyInit_*")

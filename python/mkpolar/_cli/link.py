@@ -14,7 +14,7 @@ from .. import _native
 from .._link.channels import KINDS
 from .._link.flowgraphs import AMPLITUDE, LENGTH_TAG, MODES
 from .._link.inbox import Inbox
-from .._link.transfer import HEADER, LARGEST_PIECE, Transfer
+from .._link.transfer import HEADER, LARGEST_PIECE, Collector, Transfer
 from .._code import Code, rebuild
 from .._code_text import kernels_text
 from .._simulation import MODULATIONS
@@ -58,6 +58,13 @@ def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         metavar="N",
         help="send the file this often, to fill gaps; default: 1",
+    )
+    parser.add_argument(
+        "--repair",
+        type=common.number(0, 1000),
+        default=0,
+        metavar="PERCENT",
+        help="add this many more packets, each of which can stand in for a lost one; default: 0",
     )
 
 
@@ -138,6 +145,11 @@ def receiver_from(arguments: argparse.Namespace, code: Optional[Code], sps: floa
 def show_sent(bar: Any, transmitter: Any) -> None:
     sent = transmitter.sent()
     common.advance(bar, sent, f"{sent} of {bar.total} packets")
+
+
+def file_fact(collector: Collector, size: int) -> str:
+    mended = f"; {collector.mended} packets mended from repair packets" * bool(collector.mended)
+    return f"{size} bytes, {'intact' if collector.complete else 'incomplete'}{mended}"
 
 
 def _counted(counter: Counter[str]) -> str:

@@ -15,7 +15,7 @@ from gnuradio import gr
 from .._link.channels import Impairments, channel_blocks
 from .._link.flowgraphs import running, send
 from .._link.inbox import Inbox
-from .._link.transfer import Collector, packets, survey
+from .._link.transfer import Collector, packets, repair_count, survey
 from .._code import Code
 from .._decoder import Decoder
 from .._simulation import MODULATIONS
@@ -70,8 +70,8 @@ def _advice(arguments: argparse.Namespace) -> str:
         if abs(value) > most:
             return f"{flag} is {value:g}, beyond the receiver's range; use -{most:g} to {most:g}"
     if arguments.ebn0 >= AMPLE_EBN0:
-        return "noise is not the cause; use a slower --mode, a milder channel, or --repeat"
-    return "raise --ebn0 or --repeat"
+        return "noise is not the cause; use a slower --mode, a milder channel, --repair or --repeat"
+    return "raise --ebn0, --repair or --repeat"
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -108,7 +108,9 @@ def run(arguments: argparse.Namespace) -> int:
     with link.open_input(arguments.input) as file, tempfile.TemporaryFile() as journal:
         transfer = survey(file, arguments.packet_size)
         collector = Collector(journal)
-        total = transfer.pieces * arguments.repeat
+        repairs = repair_count(transfer, arguments.repair)
+        total = (transfer.pieces + repairs) * arguments.repeat
+        payloads = packets(file, transfer, arguments.repeat, repairs)
 
         def collect() -> None:
             for packet in inbox.packets():
@@ -118,7 +120,7 @@ def run(arguments: argparse.Namespace) -> int:
         with common.progress_bar("sending", total) as bar:
             start = time.monotonic()
             with running(graph) as ended:
-                send(transmitter, packets(file, transfer, arguments.repeat), ended, collect)
+                send(transmitter, payloads, ended, collect)
             inbox.sweep()
             collect()
             seconds = time.monotonic() - start
@@ -136,7 +138,7 @@ def run(arguments: argparse.Namespace) -> int:
             "decoded errors": f"{total - inbox.totals['packets']} of {total} packets",
             "throughput": f"{8e-6 * transfer.size * arguments.repeat / seconds:.2f} Mb/s "
             "through transmitter, channel model and receiver",
-            "file": f"{transfer.size} bytes, " + ("intact" if collector.complete else "incomplete"),
+            "file": link.file_fact(collector, transfer.size),
         }
     )
     if collector.complete:

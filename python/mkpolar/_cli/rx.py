@@ -106,7 +106,7 @@ def run(arguments: argparse.Namespace) -> int:
         **link.reception_facts(inbox),
     }
     if collector.complete:
-        common.print_facts({**facts, "file": f"{collector.complete.size} bytes, intact"})
+        common.print_facts({**facts, "file": link.file_fact(collector, collector.complete.size)})
         if collector.files_heard > 1:
             print(
                 "mkpolar rx: pieces of other files were heard too, and are not kept; give each "

@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import gr
 
 from .._link.flowgraphs import RADIO_LEAD_IN, running, send, shifted_for_sending
-from .._link.transfer import HEADER, Transfer, packets, survey
+from .._link.transfer import HEADER, Transfer, always_mended, packets, repair_count, survey
 from .._files.recordings import Recording, format_by_name
 from .._link.own_recordings import is_from_tx
 from .._link.recording_blocks import Recorder
@@ -20,7 +20,7 @@ from .._files.recordings.writing import plan_recording, recording_writer
 from . import common, ends, link
 
 EXAMPLES = """
-mkpolar tx input.bin --mode qpsk-1/2 --iq-file burst.sigmf-meta
+mkpolar tx input.bin --mode qpsk-1/2 --repair 12 --iq-file burst.sigmf-meta
 mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --gain 20 --repeat 3
 mkpolar tx input.bin --mode qpsk-1/2 --soapy hackrf --freq 915e6 --rate 8e6 --symbol-rate 250e3"""
 
@@ -84,25 +84,28 @@ def _radiate(radio: Any, send_to: Callable[..., None]) -> None:
         raise RuntimeError("the radio stopped before it had sent every sample")
 
 
-def _judge_underflows(underflows: int, repeat: int) -> int:
-    """Each spoils at most one packet, so fewer than there are repeats leave a copy of each."""
+def _judge_underflows(underflows: int, repeat: int, mendable: int) -> int:
+    """Each spoils at most one packet, and it takes `repeat` of them to spoil all its copies."""
+    is_whole = underflows // repeat <= mendable
     if underflows:
-        is_whole = underflows < repeat
+        enough = (
+            "every packet went out whole once" if underflows < repeat else "--repair mends that"
+        )
         print(
             f"mkpolar tx: the radio ran out of samples within a burst {underflows} times, "
-            + ("but every packet went out whole once" if is_whole else "so packets may be lost")
+            + (f"but {enough}" if is_whole else "so packets may be lost")
             + "; use a lower --rate, or --repeat",
             file=sys.stderr,
         )
-    return int(underflows >= repeat)
+    return int(not is_whole)
 
 
-def _burst_samples(transmitter: Any, transfer: Transfer) -> int:
+def _burst_samples(transmitter: Any, transfer: Transfer, repairs: int) -> int:
     first, last = (
         int(transmitter.burst_samples(HEADER.size + transfer.piece_length(piece)))
         for piece in (0, transfer.pieces - 1)
     )
-    return first * (transfer.pieces - 1) + last
+    return first * (transfer.pieces - 1 + repairs) + last
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -114,7 +117,9 @@ def run(arguments: argparse.Namespace) -> int:
     )
     with link.open_input(arguments.input) as file:
         transfer = survey(file, arguments.packet_size)
-        samples = _burst_samples(transmitter, transfer) * arguments.repeat
+        repairs = repair_count(transfer, arguments.repair)
+        samples = _burst_samples(transmitter, transfer, repairs) * arguments.repeat
+        payloads = packets(file, transfer, arguments.repeat, repairs)
 
         def send_to(sink: Any, also: Callable[[], None] = lambda: None) -> None:
             def meanwhile() -> None:
@@ -123,9 +128,11 @@ def run(arguments: argparse.Namespace) -> int:
 
             graph = gr.top_block()
             graph.connect(transmitter, *shifted_for_sending(placing.cycles), sink)
-            with common.progress_bar("sending", transfer.pieces * arguments.repeat) as bar:
+            with common.progress_bar(
+                "sending", (transfer.pieces + repairs) * arguments.repeat
+            ) as bar:
                 with running(graph) as ended:
-                    send(transmitter, packets(file, transfer, arguments.repeat), ended, meanwhile)
+                    send(transmitter, payloads, ended, meanwhile)
 
         underflows = 0
         if is_radio:
@@ -140,8 +147,9 @@ def run(arguments: argparse.Namespace) -> int:
             **link.sending_facts(arguments, code, transfer),
             **facts,
             "sent": f"{transfer.size} bytes in {transfer.pieces} packets"
+            + (f" and {repairs} repair packets" if repairs else "")
             + (f", {arguments.repeat} times" if arguments.repeat > 1 else "")
             + f", {samples} samples",
         }
     )
-    return _judge_underflows(underflows, arguments.repeat)
+    return _judge_underflows(underflows, arguments.repeat, always_mended(transfer, repairs))

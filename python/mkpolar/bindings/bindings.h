@@ -44,5 +44,6 @@ void bind_decoder(py::module_ &module);
 void bind_simulation(py::module_ &module);
 void bind_blocks(py::module_ &module);
 void bind_survey(py::module_ &module);
+void bind_repair(py::module_ &module);
 void bind_radio(py::module_ &module);
 void bind_station(py::module_ &module);

@@ -219,6 +219,7 @@ PYBIND11_MODULE(_native, module) {
     bind_simulation(module);
     bind_blocks(module);
     bind_survey(module);
+    bind_repair(module);
     bind_radio(module);
     bind_station(module);
 }
