@@ -18,9 +18,10 @@ for GRC     try_setting
 """
 import traceback as _traceback
 
-from ._code import Code, optimal_rows, spectrum
+from ._code import Code
 from ._decoder import Decoder, DecodeResult, available_isas
 from ._grc.running import try_setting
+from ._kernels import optimal_rows, spectrum
 from ._link.radios import radio_sink, radio_source
 from ._link.statistics import link_statistics
 from ._native import (

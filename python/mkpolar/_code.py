@@ -13,6 +13,7 @@ from . import _native
 from ._code_text import constraints_text, crc_text, kernels_text, sent_text
 from ._files import aff3ct, code_file
 from ._files.text import Path, blame, check_writable
+from ._kernels import spectrum
 
 # In the order of the C library's enums.
 DESIGNS = ("auto", "reliability", "distance", "hybrid", "precoded")
@@ -445,17 +446,3 @@ def repeated(code: Code, more: int) -> Code:
 
 def as_systematic(code: Code) -> Code:
     return rebuild({**code._settings, "systematic": True})
-
-
-def spectrum(kernels: Any) -> NDArray[np.int32]:
-    """Entry k - 1 is the minimum distance that k rows of the kernels' product can be sure of."""
-    distances: NDArray[np.int32] = _native.spectrum(check.kernels(kernels), None)
-    return distances
-
-
-def optimal_rows(kernels: Any, k: int) -> NDArray[np.int32]:
-    """The k rows that reach spectrum(kernels)[k - 1]."""
-    rows: NDArray[np.int32] = _native.spectrum(
-        check.kernels(kernels), check.small_integer("k", k, 1, check.MAX_LENGTH)
-    )
-    return rows

@@ -52,8 +52,6 @@ static bool place_sent_bits(mkp_code *code) {
     return stretches_find(&code->sent_stretches, code->sent, n);
 }
 
-static int compare_ints(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
-
 static void publish_kernels(mkp_code *code) {
     const struct transform *transform = &code->plan.transform;
     for (int stage = 0; stage < transform->stages; ++stage) {

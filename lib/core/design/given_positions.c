@@ -77,8 +77,6 @@ mkp_status check_positions(const struct plan *plan, mkp_error *error) {
     return settings->sent_positions ? check_enough_sent(plan, error) : MKP_OK;
 }
 
-static int compare_ints(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
-
 // Finds each bit's place as message_order.h counts them. A constraint that only copies an input
 // stands for that input, so that one code has one list.
 static mkp_status find_places(mkp_code *code, const int *positions, int *places, mkp_error *error) {

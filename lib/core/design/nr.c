@@ -144,8 +144,6 @@ static int rank_inputs(struct nr_code *self) {
     return count;
 }
 
-static int ascending(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
-
 // 5.3.1.2 puts the parity-check bits on the least reliable inputs. At low rates, one goes on the
 // most reliable of the lightest rows instead. Each is the sum of every fifth input before it.
 static void place_bits(struct nr_code *self) {
@@ -160,7 +158,7 @@ static void place_bits(struct nr_code *self) {
         inputs[lightest] = displaced;
     }
     memcpy(self->info_set, inputs, self->bits * sizeof *inputs);
-    qsort(self->info_set, self->bits, sizeof *inputs, ascending);
+    qsort(self->info_set, self->bits, sizeof *inputs, compare_ints);
     for (int i = 0; i < self->parity_bits; ++i) {
         mkp_constraint *check = &self->constraints[i];
         *check = (mkp_constraint){.position = inputs[self->bits + i], .sources = self->sources[i]};

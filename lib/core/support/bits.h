@@ -33,6 +33,11 @@ static inline int ceil_div(int a, int b) { return (a + b - 1) / b; }
 static inline size_t packed_size(int bits) { return (size_t)ceil_div(bits, 8) + 8; }
 static inline uint64_t low_mask(int bits) { return bits < 64 ? (1ULL << bits) - 1 : ~0ULL; }
 
+// For qsort and bsearch.
+static inline int compare_ints(const void *a, const void *b) {
+    return (*(const int *)a > *(const int *)b) - (*(const int *)a < *(const int *)b);
+}
+
 static inline bool has_bit(const uint64_t *set, int bit) { return set[bit / 64] >> bit % 64 & 1; }
 static inline void flip_bit(uint64_t *set, int bit) { set[bit / 64] ^= 1ULL << bit % 64; }
 

@@ -59,8 +59,8 @@ static void add_constraint(struct extension *self, int position, int **next, int
 
 static size_t count_sources(const struct constraints *constraints) {
     size_t total = 0;
-    for (size_t word = 0; word < (size_t)constraints->count * constraints->words; ++word)
-        total += __builtin_popcountll(constraints->rows[word]);
+    for (int i = 0; i < constraints->count; ++i)
+        total += constraint_sources(constraints, i, NULL, NULL);
     return total;
 }
 
