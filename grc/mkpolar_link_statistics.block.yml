@@ -20,6 +20,9 @@ inputs:
 -   domain: message
     id: damaged
     optional: true
+-   domain: message
+    id: station
+    optional: true
 
 templates:
     imports: from gnuradio import mkpolar
@@ -34,6 +37,7 @@ documentation: |-
 
     sent: the PDUs that go to the transmitter.
     received, damaged: the ports out and damaged of MK Polar Burst Receiver or PDU Decoder.
+    station: the port status of MK Polar Station. The panel then shows that station in place of the rest: its peer, its payloads, the throughput that is acknowledged, its mode and its retries.
     Any port may be left open.
 
 file_format: 1

@@ -53,6 +53,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: two_way
+    label: Two-Way
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   domain: stream
@@ -64,7 +71,7 @@ asserts:
 
 templates:
     imports: from gnuradio import mkpolar
-    make: mkpolar.radio_sink(${driver}, ${address}, ${frequency}, ${sample_rate}, samples_per_symbol=${samples_per_symbol}, gain=${gain}, antenna=${antenna}, lo_offset=${lo_offset}, length_tag=${length_tag}, edge_tags=${edge_tags})
+    make: mkpolar.radio_sink(${driver}, ${address}, ${frequency}, ${sample_rate}, samples_per_symbol=${samples_per_symbol}, gain=${gain}, antenna=${antenna}, lo_offset=${lo_offset}, length_tag=${length_tag}, edge_tags=${edge_tags}, two_way=${two_way})
     callbacks:
     - set_gain(${gain})
     - mkpolar.try_setting(self.${id}, 'driver', ${driver})
@@ -76,6 +83,7 @@ templates:
     - mkpolar.try_setting(self.${id}, 'lo_offset', ${lo_offset})
     - mkpolar.try_setting(self.${id}, 'length_tag', ${length_tag})
     - mkpolar.try_setting(self.${id}, 'edge_tags', ${edge_tags})
+    - mkpolar.try_setting(self.${id}, 'two_way', ${two_way})
 
 documentation: |-
     Sends the bursts of MK Polar Burst Transmitter with GNU Radio's USRP or Soapy sink. Rate and frequency are read back before the flowgraph starts, which it does not if the radio cannot do as asked. A radio that fails or stalls ends the flowgraph, and says why. Untested on hardware.
@@ -86,5 +94,6 @@ documentation: |-
     Gain: beyond the radio's range, it warns. Gain and frequency can change while running.
     Oscillator Offset: its frequency less the signal's. None puts its leakage beside the signal, if there is room.
     Length Tag, Edge Tags: as in the transmitter. With Edge Tags, a USRP goes by tx_sob and tx_eob.
+    Two-Way: set it where an MK Polar Station sends and receives with this one radio. It refuses a radio that cannot, such as a HackRF.
 
 file_format: 1

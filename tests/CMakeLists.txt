@@ -3,6 +3,7 @@ add_subdirectory(core)
 if(TARGET mkpolar-modem)
     add_subdirectory(fuzz)
     add_subdirectory(modem)
+    add_subdirectory(station)
 endif()
 
 if(NOT CMAKE_CROSSCOMPILING)

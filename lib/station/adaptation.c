@@ -124,6 +124,10 @@ struct rate adaptation_rate(const struct adaptation *self, int64_t length) {
     return rate;
 }
 
+bool adaptation_expects_success(const struct adaptation *self, struct rate rate) {
+    return trusted_db(self, best_forecast(self)) >= rate_threshold_db(rate);
+}
+
 bool adaptation_extend(const struct adaptation *self, const struct failure *failure,
                        struct header *header) {
     const double snr_db = trusted_db(self, best_forecast(self));

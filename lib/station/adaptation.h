@@ -41,6 +41,9 @@ void adaptation_hear_outcome(struct adaptation *adaptation, const struct belief 
 // Returns the rate for a frame that would have `length` bytes if it had room for them.
 struct rate adaptation_rate(const struct adaptation *adaptation, int64_t length);
 
+// Tells whether a frame at that rate should be decoded from its first burst.
+bool adaptation_expects_success(const struct adaptation *adaptation, struct rate rate);
+
 // Sets the parts that should complete a failed frame. Returns false if it is quicker to send its
 // bytes in new frames.
 bool adaptation_extend(const struct adaptation *adaptation, const struct failure *failure,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What stations send each other, as docs/station-protocol.md lays it out. Times count symbols.
+// What stations send each other, as docs/formats.md lays it out. Times count symbols.
 #pragma once
 
 #include "modem/format/header.h"

@@ -9,6 +9,9 @@ enum { SHORT_BURST = 4096 };
 // The two stations' clocks agree far better than to one part in this.
 enum { CLOCK_TOLERANCE = 64 };
 
+// After a longer delay, their difference would spoil the round trip.
+enum { LONGEST_TIMED_DELAY = 1 << 20 };
+
 static struct span time_of(const struct header *header, int64_t start) {
     return (struct span){start, start + burst_symbols(header)};
 }
@@ -63,7 +66,7 @@ static void take_report(struct protocol *self, int attempt, int64_t start, int64
     flight_judge(&self->flight, frame, heard ? heard->end : -1, &self->outbox, &self->adaptation);
     if (!heard || heard->end <= self->vigil.heard_until)
         return;
-    if (attempt == 0)
+    if (attempt == 0 && frame->echo.delay < LONGEST_TIMED_DELAY)
         round_trip_measure(&self->round_trip, later(0, reflected - heard->end));
     adaptation_hear_level(&self->adaptation, &heard->belief, frame->echo.snr_db);
     note_answer(self, heard, now);
@@ -80,14 +83,23 @@ static bool follow_session(struct protocol *self, int64_t start, int64_t now) {
         self->vigil = (struct vigil){.since = -1};
         ++self->counts.sessions;
     }
-    return news == SESSION_NEW || news == SESSION_SAME;
+    if (news != SESSION_NEW && news != SESSION_SAME)
+        return false;
+    // A peer that has bytes which were never sent is not in the same session after all.
+    const int count = frame->beyond.count;
+    if ((count ? frame->beyond.at[count - 1].end : frame->received) <= self->outbox.sent)
+        return true;
+    session_end(&self->session, now);
+    protocol_restart_streams(self, now);
+    self->session.owes_frame = true;
+    return false;
 }
 
 static void take_frame(struct protocol *self, int attempt, int64_t start, int64_t now) {
     const struct frame *frame = &self->frame;
     if (frame->span.end > frame->span.start)
         self->counts.received += inbox_put(&self->inbox, frame->span, frame->data);
-    if (frame->serial <= self->peer_serial || frame->received > self->outbox.sent)
+    if (frame->serial <= self->peer_serial)
         return;
     self->peer_serial = frame->serial;
     // One that was decoded late does not know of the frames that have failed since.

@@ -15,9 +15,10 @@ enum { FRAME_SYMBOLS = 12288 };
 double rate_threshold_db(struct rate rate) {
     // These are from docs/studies/station_codes.py.
     static const float thresholds[][PARTS] = {
-        {-5.2F, -6.2F, -7.0F, -8.3F}, {-1.6F, -2.8F, -3.8F, -5.2F}, {1.4F, 0.2F, -0.8F, -2.2F},
-        {4.4F, 2.8F, 1.6F, 0.0F},     {6.8F, 5.3F, 4.1F, 2.4F},     {10.5F, 8.5F, 7.1F, 5.0F},
-        {14.3F, 11.9F, 10.1F, 7.7F},
+        {-5.30F, -6.41F, -7.21F, -8.60F}, {-1.59F, -2.88F, -3.78F, -5.25F},
+        {1.44F, 0.15F, -0.80F, -2.27F},   {4.46F, 2.63F, 1.53F, -0.24F},
+        {6.86F, 5.24F, 4.17F, 2.38F},     {10.58F, 8.37F, 7.01F, 4.85F},
+        {14.38F, 12.06F, 10.52F, 8.24F},
     };
     _Static_assert(sizeof thresholds / sizeof *thresholds == MODES, "each mode needs a row");
     return thresholds[rate.mode - 1][rate.last_part];

@@ -116,7 +116,11 @@ static void finish_frame(struct protocol *self, struct sent_frame *sent, struct 
     const struct frame *frame = &self->frame;
     sent->header = rate_header(rate, length);
     sent->header.number = (int)(frame->serial % NUMBERS);
-    if (frame->has_report && (frame->kind == FRAME_JOINED || frame->kind == FRAME_ORDINARY))
+    // A report on data that will likely need an extension would come too late.
+    const bool is_timely =
+        frame->span.end == frame->span.start || adaptation_expects_success(&self->adaptation, rate);
+    if (frame->has_report && is_timely &&
+        (frame->kind == FRAME_JOINED || frame->kind == FRAME_ORDINARY))
         self->report.is_owed = self->report.needs_own_frame = false;
     self->next_short_frame = now + self->round_trip.mean / SHORT_FRAMES_A_ROUND_TRIP;
 }

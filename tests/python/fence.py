@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tools import TIMEOUT, checked
+from tools import TIMEOUT, checked, run
 
 USRP = "type=soapy,driver=usrp"
 HIDE_USB = (
@@ -92,6 +92,29 @@ def fenced(scene=""):
         return run_behind_fence
 
     return decorate
+
+
+def in_own_network(*command, **settings):
+    """In a namespace that has no interface to anywhere, and goes when the command ends."""
+    unshare = (
+        "unshare",
+        "--map-root-user",
+        "--net",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+    )
+    path = settings["env"]["PATH"] + ":/usr/sbin:/sbin"
+    probe = "ip tuntap add mode tun probe && unshare --net true"
+    tried = subprocess.run(
+        [*unshare, "sh", "-c", probe], capture_output=True, text=True, env={"PATH": path}
+    )
+    if tried.returncode:
+        pytest.skip(
+            f"no network namespace with a TUN device may be made here: {tried.stderr.strip()}"
+        )
+    return run(*unshare, *command, env={**settings["env"], "PATH": path}).stdout
 
 
 def set_scene(scene):

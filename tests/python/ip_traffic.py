@@ -30,9 +30,25 @@ def wait_for(condition):
         time.sleep(0.05)
 
 
-def main():
+def require_fresh_namespace():
     routes = subprocess.run(["ip", "route"], capture_output=True, check=True).stdout
     assert not routes, "this is no fresh namespace"
+
+
+def send_a_megabyte(there):
+    """`there` runs a command in the far end's namespace."""
+    server = subprocess.Popen([*there.split(), sys.executable, "-c", ECHO], stdout=subprocess.PIPE)
+    server.stdout.readline()
+    data, start = random.Random(1).randbytes(10**6), time.monotonic()
+    with socket.create_connection((FAR_END, 5000), 150) as connection:
+        connection.sendall(data)
+        connection.shutdown(socket.SHUT_WR)
+        assert connection.makefile("rb").read() == hashlib.sha256(data).digest()
+    print(f"{len(data)} bytes arrived intact in {time.monotonic() - start:.1f} s")
+
+
+def main():
+    require_fresh_namespace()
     subprocess.Popen([sys.executable, f"{sys.argv[1]}/ip_channel.py", "--samp-rate", "20M"])
     holder = subprocess.Popen(["unshare", "--net", "sleep", "600"])
     wait_for(lambda: {"mkpolara", "mkpolarb"} <= interfaces())
@@ -48,14 +64,7 @@ def main():
         f"ping -q -c 20 -i 0.05 -W 10 -s 1000 {FAR_END}",
     ):
         subprocess.run(command.split(), check=True)
-    server = subprocess.Popen([*there.split(), sys.executable, "-c", ECHO], stdout=subprocess.PIPE)
-    server.stdout.readline()
-    data, start = random.Random(1).randbytes(10**6), time.monotonic()
-    with socket.create_connection((FAR_END, 5000), 150) as connection:
-        connection.sendall(data)
-        connection.shutdown(socket.SHUT_WR)
-        assert connection.makefile("rb").read() == hashlib.sha256(data).digest()
-    print(f"{len(data)} bytes arrived intact in {time.monotonic() - start:.1f} s")
+    send_a_megabyte(there)
 
 
 if __name__ == "__main__":

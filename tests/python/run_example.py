@@ -17,7 +17,7 @@ application = Qt.QApplication([])
 names = {"__name__": "example"}
 exec(compile(Path(path).read_text(), path, "exec"), names)
 graph = names[Path(path).stem](
-    **{name: float(value) for name, value in (a.split("=") for a in assignments)}
+    **{name: eval(value) for name, value in (a.split("=") for a in assignments)}
 )
 scope = {"graph": graph, "blocks": blocks, "qtgui": qtgui}
 exec(os.environ.get("BEFORE_START", ""), scope)

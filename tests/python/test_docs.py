@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from gnuradio.mkpolar import Code
 
-from fence import USRP, clear_air, run_fenced
+from fence import FENCE, USRP, clear_air, fenced_environment, in_own_network, run_fenced
 from surface import command_parsers
 from tools import DATA, ROOT, run
 
@@ -26,6 +26,9 @@ def run_command(line):
         words = [word for word in words if word not in ("--suite", "all")] + ["--seconds", "0.2"]
     if words[1] == "measure":
         words += "--step 1 --errors 5 --packets 10 --lowest-per 0.2".split()
+    if words[1] == "link":  # test_link_command.py has the traffic.
+        words = ["sh", "-c", f"/sbin/ip link set lo up && {shlex.join(words)} --seconds 0.2"]
+        return in_own_network(*FENCE, *words, env=fenced_environment("live=1"))
     has_radio = {"--usrp", "--soapy"} & {*words}
     if has_radio and words[1] in ("tx", "measure"):
         clear_air()

@@ -4,13 +4,13 @@ import functools
 import itertools
 import json
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
 from gnuradio.mkpolar import Code, simulate
 
-from fence import FENCE, air_records, clear_air, fenced_environment, run_fenced
+from fence import FENCE, air_records, clear_air, fenced_environment, finish, in_own_network
+from fence import run_fenced, start_fenced
 from tools import ROOT, run
 
 HERE = Path(__file__).parent
@@ -130,6 +130,39 @@ def test_link_loopback_shows_its_figures_and_changes_mode(examples, environment)
     assert figures == pytest.approx((8, 1), rel=0.1)
 
 
+def test_station_loopback_shows_its_figures(examples, environment):
+    output = run_example(
+        examples,
+        environment,
+        "station_loopback",
+        "int(graph.statistics.readings().get('Acknowledged', 0)) > 20",
+        AFTERWARDS="import json; print(json.dumps(graph.statistics.readings()))",
+    )
+    shown = json.loads(output.splitlines()[-1])
+    assert shown["Peer"] == "connected" and shown["Unacknowledged"] == "0"
+    assert float(shown["Es/N0 at the peer"].split()[0]) == pytest.approx(10, abs=1)
+
+
+def test_two_station_flowgraphs_answer_each_other(examples, environment):
+    condition = "graph.station.statistics()['received'] >= 3"
+    command = "python3", HERE / "run_example.py", examples / "station_radio.py", condition
+    # Each outlasts its own condition, until the other has met it too.
+    linger = "open(str(graph.address), 'w'); import os, time\n"
+    linger += "while not os.path.exists(str(graph.peer)): time.sleep(0.1)"
+    settings = dict(
+        scene="live=1,present=usrp,path_loss=45", env={**environment, "AFTERWARDS": linger}
+    )
+    ends = [
+        start_fenced(*command, "freq=915e6", f"address={own}", f"peer={3 - own}", **settings)
+        for own in (1, 2)
+    ]
+    try:
+        for end in ends:
+            finish(end)
+    finally:
+        ends[1].kill()
+
+
 def scene_for(name):
     """The USRP examples take the first device that UHD finds, which may be any of SoapySDR's."""
     return "present=hackrf+rtlsdr" if "soapy" in name else "present=usrp"
@@ -182,29 +215,6 @@ def test_an_example_sends_nothing_on_a_wrong_frequency(
     command = "python3", examples / f"{name}.py", *options.split()
     result = run_fenced(*command, scene=scene_for(name), env=environment, status=1)
     assert message in result.stderr.splitlines()[-1] and not len(air_records())
-
-
-def in_own_network(*command, **settings):
-    """In a namespace that has no interface to anywhere, and goes when the command ends."""
-    unshare = (
-        "unshare",
-        "--map-root-user",
-        "--net",
-        "--pid",
-        "--fork",
-        "--kill-child",
-        "--mount-proc",
-    )
-    path = settings["env"]["PATH"] + ":/usr/sbin:/sbin"
-    probe = "ip tuntap add mode tun probe && unshare --net true"
-    tried = subprocess.run(
-        [*unshare, "sh", "-c", probe], capture_output=True, text=True, env={"PATH": path}
-    )
-    if tried.returncode:
-        pytest.skip(
-            f"no network namespace with a TUN device may be made here: {tried.stderr.strip()}"
-        )
-    return run(*unshare, *command, env={**settings["env"], "PATH": path}).stdout
 
 
 def test_ping_and_tcp_through_a_fading_channel(examples, environment):

@@ -10,7 +10,7 @@ find_package(SoapySDR REQUIRED CONFIG)
 find_package(Gnuradio REQUIRED COMPONENTS fft filter)
 set(CMAKE_CXX_VISIBILITY_PRESET default)
 
-add_library(simulated-air STATIC air.cc scene.cc)
+add_library(simulated-air STATIC air.cc live_air.cc scene.cc)
 target_link_libraries(simulated-air PUBLIC SoapySDR Threads::Threads PRIVATE gnuradio::gnuradio-filter)
 
 foreach(library hackrf rtlsdr)

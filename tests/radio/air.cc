@@ -4,12 +4,9 @@
 #include <gnuradio/filter/firdes.h>
 #include <gnuradio/filter/pfb_arb_resampler.h>
 
-#include <fcntl.h>
 #include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <random>
 #include <utility>
 
 namespace simulated {
@@ -23,26 +20,6 @@ struct record {
 
 constexpr double longest_wait = 2; // In seconds, for a transmitter that may have been killed.
 constexpr int phases = 32;
-
-class file {
-public:
-    explicit file(const char *name) : handle(open(name, O_RDWR | O_CREAT | O_CLOEXEC, 0644)) {}
-    file(const file &) = delete;
-    ~file() { close(handle); }
-
-    off_t append(const void *data, size_t bytes) const {
-        const off_t end = lseek(handle, 0, SEEK_END);
-        if (write(handle, data, bytes) != static_cast<ssize_t>(bytes))
-            throw std::runtime_error("the disk is too full for the air");
-        return end;
-    }
-
-    bool read(void *data, size_t bytes, off_t offset) const {
-        return pread(handle, data, bytes, offset) == static_cast<ssize_t>(bytes);
-    }
-
-    const int handle;
-};
 
 // The receiver's filter and its change of rate, for samples that are centred on its frequency.
 class resampler {
@@ -74,12 +51,10 @@ private:
     std::vector<sample> d_held;
 };
 
-float amplitude_of(double decibels) { return static_cast<float>(std::pow(10, decibels / 20)); }
-
 } // namespace
 
 void radiate(const sample *samples, size_t count, const tuning &sender, bool goes_on) {
-    const file index("air.index"), air("air.cf32");
+    const air_file index("air.index"), air("air.cf32");
     flock(index.handle, LOCK_EX);
     const off_t first = air.append(samples, count * sizeof(sample)) / off_t{sizeof(sample)};
     const record piece{static_cast<double>(first), static_cast<double>(count), goes_on ? 1.0 : 0.0,
@@ -88,7 +63,7 @@ void radiate(const sample *samples, size_t count, const tuning &sender, bool goe
 }
 
 struct listener::state {
-    const file index{"air.index"}, air{"air.cf32"};
+    const air_file index{"air.index"}, air{"air.cf32"};
     off_t next_record = 0;
     bool goes_on = false;
     steady_clock::time_point quiet_since = steady_clock::now();
@@ -97,8 +72,7 @@ struct listener::state {
     std::complex<double> carrier = 1;
     std::unique_ptr<resampler> filter;
     std::pair<double, double> filter_shape;
-    std::mt19937_64 random{1};
-    std::vector<float> gaussian;
+    front_end amplifier;
 
     bool take_record(const tuning &receiver) {
         record piece{};
@@ -167,13 +141,23 @@ struct listener::state {
 };
 
 // Drawing from a table is several times faster than drawing afresh, which a long run needs.
-listener::listener() : d_state(std::make_unique<state>()) {
+front_end::front_end() : d_gaussian(1 << 16) {
     std::normal_distribution<float> normal(0, static_cast<float>(M_SQRT1_2));
-    d_state->gaussian.resize(1 << 16);
-    std::generate(d_state->gaussian.begin(), d_state->gaussian.end(),
-                  [&] { return normal(d_state->random); });
+    std::generate(d_gaussian.begin(), d_gaussian.end(), [&] { return normal(d_random); });
 }
 
+void front_end::apply(sample *samples, size_t count, const tuning &receiver) {
+    const float noise = amplitude_of(scene_number("noise", -65));
+    const float gain = amplitude_of(receiver.gain);
+    for (size_t i = 0; i < count; ++i) {
+        const uint64_t bits = d_random();
+        const sample draw(d_gaussian[bits & 0xFFFF], d_gaussian[bits >> 16 & 0xFFFF]);
+        const sample value = gain * (samples[i] + noise * draw);
+        samples[i] = {std::clamp(value.real(), -1.0F, 1.0F), std::clamp(value.imag(), -1.0F, 1.0F)};
+    }
+}
+
+listener::listener() : d_state(std::make_unique<state>()) {}
 listener::~listener() = default;
 
 size_t listener::hear(sample *samples, size_t count, const tuning &receiver) {
@@ -187,14 +171,9 @@ size_t listener::hear(sample *samples, size_t count, const tuning &receiver) {
             self.take_quiet(count, receiver.rate);
     }
     count = std::min(count, self.heard.size() - self.given);
-    const float noise = amplitude_of(scene_number("noise", -65));
-    const float gain = amplitude_of(receiver.gain);
-    for (size_t i = 0; i < count; ++i) {
-        const uint64_t bits = self.random();
-        const sample draw(self.gaussian[bits & 0xFFFF], self.gaussian[bits >> 16 & 0xFFFF]);
-        const sample value = gain * (self.heard[self.given++] + noise * draw);
-        samples[i] = {std::clamp(value.real(), -1.0F, 1.0F), std::clamp(value.imag(), -1.0F, 1.0F)};
-    }
+    std::copy_n(self.heard.data() + self.given, count, samples);
+    self.given += count;
+    self.amplifier.apply(samples, count, receiver);
     return count;
 }
 

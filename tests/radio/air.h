@@ -8,8 +8,12 @@
 
 #include "scene.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <complex>
 #include <memory>
+#include <random>
 #include <vector>
 
 namespace simulated {
@@ -21,6 +25,41 @@ struct tuning {
     double frequency = 0; // of the samples' centre
     double bandwidth = 0; // of the analogue filter, or 0
     double gain = 0;      // in dB
+};
+
+inline float amplitude_of(double decibels) {
+    return static_cast<float>(std::pow(10, decibels / 20));
+}
+
+class air_file {
+public:
+    explicit air_file(const char *name) : handle(open(name, O_RDWR | O_CREAT | O_CLOEXEC, 0644)) {}
+    air_file(const air_file &) = delete;
+    ~air_file() { close(handle); }
+
+    off_t append(const void *data, size_t bytes) const {
+        const off_t end = lseek(handle, 0, SEEK_END);
+        if (write(handle, data, bytes) != static_cast<ssize_t>(bytes))
+            throw std::runtime_error("the disk is too full for the air");
+        return end;
+    }
+
+    bool read(void *data, size_t bytes, off_t offset) const {
+        return pread(handle, data, bytes, offset) == static_cast<ssize_t>(bytes);
+    }
+
+    const int handle;
+};
+
+// A receiver's noise, gain and clipping.
+class front_end {
+public:
+    front_end();
+    void apply(sample *samples, size_t count, const tuning &receiver);
+
+private:
+    std::mt19937_64 d_random{1};
+    std::vector<float> d_gaussian;
 };
 
 // `goes_on` says that more follows without a gap, so that a receiver waits for it.

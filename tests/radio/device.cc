@@ -233,8 +233,7 @@ public:
         within(timeout_us, [&] {
             if (!d_is_stopped && !has_fault("stall", one.passed) &&
                 getHardwareTime("") >= d_first_sample_time)
-                count = d_air.hear(static_cast<sample *>(buffers[0]),
-                                   std::min(room, d_radio.buffer), settings(SOAPY_SDR_RX));
+                count = hear(static_cast<sample *>(buffers[0]), std::min(room, d_radio.buffer));
             return count > 0;
         });
         if (count < std::min<size_t>(room, 256)) // Noise would otherwise come a sample at a time.
@@ -254,6 +253,12 @@ private:
         bool has_slipped = false;
         double passed = 0; // samples
     };
+
+    size_t hear(sample *samples, size_t room) {
+        const tuning receiver = settings(SOAPY_SDR_RX);
+        return d_live_air ? d_live_air->hear(samples, room, receiver)
+                          : d_air.hear(samples, room, receiver);
+    }
 
     const std::vector<gain_stage> &stages(int direction) const {
         return direction == SOAPY_SDR_RX ? d_radio.receive_gains : d_radio.send_gains;
@@ -302,6 +307,7 @@ private:
     std::array<chain, 2> d_chains;
     std::unique_ptr<send_queue> d_queue;
     listener d_air;
+    const std::unique_ptr<live_listener> d_live_air{is_live() ? new live_listener : nullptr};
     bool d_is_within_burst = false;
     std::atomic<bool> d_is_stopped{false};
     std::atomic<long long> d_first_sample_time{0};

@@ -6,6 +6,7 @@
 //   noise            in dB of full scale a sample, before the receiver's gain; default: -65
 //   frequency_error  in Hz
 //   forget           1 frees the air's disk space behind the receiver
+//   live             1 makes the air that of live_air.h, for the radios of device.cc
 //   fault            open, setup, activate, hang_setup, stall, error, hang, throw, underflow
 //                    or overflow
 //   after            how many samples pass before the fault

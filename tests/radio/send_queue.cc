@@ -20,6 +20,8 @@ send_queue::~send_queue() {
 
 bool send_queue::write(const sample *samples, size_t count, bool ends_burst, double delay) {
     const std::lock_guard held(d_mutex);
+    if (is_live() && d_live.lead(d_settings().rate) + count > d_capacity)
+        return false;
     while (d_held + count > d_capacity)
         if (!send_oldest())
             return false;
@@ -37,6 +39,8 @@ bool send_queue::write(const sample *samples, size_t count, bool ends_burst, dou
     d_held += count;
     if (ends_burst || !d_radio.waits_for_full_buffers || d_filling.samples.size() >= d_radio.buffer)
         d_buffers.push_back(std::exchange(d_filling, {}));
+    if (is_live())
+        send_oldest();
     return true;
 }
 
@@ -56,7 +60,10 @@ bool send_queue::send_oldest() {
     const auto count = static_cast<double>(samples.size());
     const double coming_up = d_radio.is_usrp ? 250e-6 * sender.rate - d_sent_of_burst : 0;
     std::fill_n(samples.begin(), static_cast<size_t>(std::clamp(coming_up, 0.0, count)), 0);
-    radiate(samples.data(), samples.size(), sender, !ends_burst);
+    if (is_live())
+        d_live.send(samples.data(), samples.size(), sender);
+    else
+        radiate(samples.data(), samples.size(), sender, !ends_burst);
     if (ends_burst && d_radio.status == reports::gaps_within_bursts)
         d_events.emplace_back(0, SOAPY_SDR_END_BURST);
     d_sent += count;

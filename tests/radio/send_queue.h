@@ -3,9 +3,10 @@
 //
 // A write to a full queue pushes its oldest samples out at once, so a test runs as fast as it can.
 // Otherwise samples leave at the sample rate. Those that are left at the end are dropped.
+// A live air takes every buffer at once, with the time at which it will leave.
 #pragma once
 
-#include "air.h"
+#include "live_air.h"
 #include "profiles.h"
 
 #include <atomic>
@@ -45,6 +46,7 @@ private:
     std::deque<buffer> d_buffers;
     buffer d_filling;
     size_t d_held = 0;
+    live_sender d_live;
     double d_sent = 0;
     double d_sent_of_burst = 0;
     bool d_is_late = false;

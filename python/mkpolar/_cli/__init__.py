@@ -11,7 +11,7 @@ from typing import Any, NoReturn, Optional
 
 from .. import _native
 from .._link.radios.watch import close_all
-from . import bench, design, inspect, loopback, measure, plot, rx, sim, tune, tx
+from . import bench, design, inspect, loopback, measure, plot, rx, sim, station, tune, tx
 
 COMMANDS = {
     "design": design,
@@ -22,6 +22,7 @@ COMMANDS = {
     "loopback": loopback,
     "tx": tx,
     "rx": rx,
+    "link": station,
     "inspect": inspect,
     "measure": measure,
 }

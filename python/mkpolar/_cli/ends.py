@@ -183,7 +183,7 @@ def _killable() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def open_radio(arguments: argparse.Namespace, placing: Placing, sending: bool) -> Any:
+def open_radio(arguments: argparse.Namespace, placing: Placing, sending: bool, **more: Any) -> Any:
     driver = "usrp" if arguments.usrp is not None else "soapy"
     if arguments.freq is None:
         raise ValueError(
@@ -197,6 +197,7 @@ def open_radio(arguments: argparse.Namespace, placing: Placing, sending: bool) -
             placing.rate or DEFAULT_RATE,
             samples_per_symbol=placing.sps,
             **common.given(arguments, RADIO_SETTINGS),
+            **more,
         )
     radio._stream.keep_quiet()
     return radio

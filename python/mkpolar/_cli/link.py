@@ -28,13 +28,15 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_code_arguments(parser, "-n {} -k {}".format(*DEFAULT_CODE))
 
 
-def add_sending_arguments(parser: argparse.ArgumentParser) -> None:
+def add_sending_arguments(parser: argparse.ArgumentParser, has_stations: bool = False) -> None:
     parser.add_argument("input", metavar="INPUT", help="the file to send; - is standard input")
     parser.add_argument(
         "--mode",
-        choices=MODES,
+        choices=("auto", *MODES) if has_stations else MODES,
         type=str.lower,
-        help="modulation and rate, which the receiver finds by itself; qpsk-1/2 is a good start",
+        help="modulation and rate, which the receiver finds by itself; qpsk-1/2 is a good start"
+        + "; auto uses two stations, which choose the mode and send again what is lost"
+        * has_stations,
     )
     parser.add_argument(
         "--modulation", choices=MODULATIONS, default="qpsk", help="without --mode; default: qpsk"

@@ -19,9 +19,11 @@ from .._link.transfer import Collector, packets, repair_count, survey
 from .._code import Code
 from .._decoder import Decoder
 from .._simulation import MODULATIONS
-from . import common, link
+from .._station import AUTOMATIC, DUPLEXES
+from . import common, link, station_loopback
 
 EXAMPLES = """
+mkpolar loopback input.bin -o output.bin --mode auto --channel rice --ebn0 12
 mkpolar loopback input.bin -o output.bin --mode qpsk-1/2 --channel urban,tone --ebn0 8
 mkpolar loopback input.bin --code tuned:200,100 --ebn0 6 --frequency-offset 0.02"""
 
@@ -31,7 +33,12 @@ AMPLE_EBN0 = 25
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    link.add_sending_arguments(parser)
+    link.add_sending_arguments(parser, has_stations=True)
+    parser.add_argument(
+        "--duplex",
+        choices=DUPLEXES,
+        help="with --mode auto: two frequencies, or turns on one; default: full",
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="written only if it arrives whole")
     group = parser.add_argument_group("channel")
     link.add_channel_argument(group, "; default: awgn")
@@ -40,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=common.DECIBELS,
         default=4,
         metavar="DB",
-        help="not counting preamble, header and pilots; default: 4",
+        help="not counting preamble, header and pilots; with --mode auto it is Es/N0; default: 4",
     )
     for flag, kind, unit, text in (
         ("--frequency-offset", common.number(-0.5, 0.5), "SHARE", "of the symbol rate"),
@@ -69,22 +76,16 @@ def _advice(arguments: argparse.Namespace) -> str:
     ):
         if abs(value) > most:
             return f"{flag} is {value:g}, beyond the receiver's range; use -{most:g} to {most:g}"
+    if arguments.mode == AUTOMATIC:
+        return "raise --ebn0, or use a milder channel"
     if arguments.ebn0 >= AMPLE_EBN0:
         return "noise is not the cause; use a slower --mode, a milder channel, --repair or --repeat"
     return "raise --ebn0, --repair or --repeat"
 
 
-def run(arguments: argparse.Namespace) -> int:
-    if arguments.output is not None:
-        link.check_target(arguments.output, arguments.code)
-    code = link.sending_code(arguments)
-    receiver = link.receiver_from(arguments, code, arguments.sps)
-    isa = Decoder(Code(2, 1), arithmetic=arguments.arithmetic, isa=arguments.isa).isa
-    modulation, rate = (
-        (arguments.modulation, f"{code.k}/{code.n}") if code else arguments.mode.split("-")
-    )
-    impairments = Impairments(
-        arguments.ebn0 + 10 * math.log10(MODULATIONS[modulation] * Fraction(rate)),
+def _impairments(arguments: argparse.Namespace, bits_a_symbol: Fraction) -> Impairments:
+    return Impairments(
+        arguments.ebn0 + 10 * math.log10(bits_a_symbol),
         arguments.frequency_offset,
         arguments.clock_offset,
         math.radians(arguments.phase),
@@ -94,6 +95,23 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.seed,
         tuple(dict.fromkeys(arguments.channel or [])),
     )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.output is not None:
+        link.check_target(arguments.output, arguments.code)
+    if arguments.mode == AUTOMATIC:
+        impairments = _impairments(arguments, Fraction(1))
+        return station_loopback.run(arguments, impairments, _advice(arguments))
+    if arguments.duplex:
+        raise ValueError("--duplex is for two stations; add --mode auto, or leave it out")
+    code = link.sending_code(arguments)
+    receiver = link.receiver_from(arguments, code, arguments.sps)
+    isa = Decoder(Code(2, 1), arithmetic=arguments.arithmetic, isa=arguments.isa).isa
+    modulation, rate = (
+        (arguments.modulation, f"{code.k}/{code.n}") if code else arguments.mode.split("-")
+    )
+    impairments = _impairments(arguments, MODULATIONS[modulation] * Fraction(rate))
     graph = gr.top_block()
     transmitter = link.transmitter_from(arguments, code, samples_per_symbol=arguments.sps)
     inbox = Inbox()

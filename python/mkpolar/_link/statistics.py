@@ -3,10 +3,13 @@
 import html
 import time
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 import pmt
 from gnuradio import gr
+
+from .two_way.readings import panel_readings
 
 REFRESH_MILLISECONDS = 250
 RATE_SECONDS = 3
@@ -16,7 +19,8 @@ COLUMNS = 5
 class link_statistics(gr.basic_block):  # type: ignore[misc]
     """Counts the PDUs on its ports "sent", "received" and "damaged".
 
-    The last two are for a burst receiver's or PDU decoder's "out" and "damaged".
+    The last two are for a burst receiver's or PDU decoder's "out" and "damaged". If its port
+    "station" gets a link_station's "status", it shows that in their place.
     """
 
     def __init__(self) -> None:
@@ -25,7 +29,8 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
         self._bytes = 0
         self._latest = self._latest_damaged = pmt.PMT_NIL
         self._history: deque[tuple[float, int]] = deque()
-        for port in "sent", "received", "damaged":
+        self._station: dict[str, Any] = {}
+        for port in "sent", "received", "damaged", "station":
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), getattr(self, f"_on_{port}"))
 
@@ -42,6 +47,12 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
         self.damaged += 1
         self._latest = self._latest_damaged = message
 
+    def _on_station(self, message: Any) -> None:
+        with suppress(ValueError, TypeError, RuntimeError, KeyError):  # Any message may arrive.
+            counts = pmt.to_python(message)
+            panel_readings(counts, 0)
+            self._station, self._bytes = counts, int(counts["acknowledged_bytes"])
+
     def _rate(self) -> float:
         now = time.monotonic()
         self._history.append((now, self._bytes))
@@ -52,6 +63,8 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
 
     def readings(self) -> dict[str, str]:
         """What the panel shows. The channel's figures are those of the latest burst."""
+        if self._station:
+            return panel_readings(self._station, self._rate())
         latest, damaged = self._latest, self._latest_damaged
         return {
             "Sent": str(self.sent) if self.sent else "-",
@@ -73,15 +86,14 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
         panel = QtWidgets.QGroupBox("Link")
         panel.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         grid = QtWidgets.QGridLayout(panel)
-        labels = {}
-        for index, name in enumerate(self.readings()):
-            labels[name] = QtWidgets.QLabel()
-            labels[name].setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
-            grid.addWidget(labels[name], *divmod(index, COLUMNS))
+        labels = [QtWidgets.QLabel() for _ in self.readings()]
+        for index, label in enumerate(labels):
+            label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+            grid.addWidget(label, *divmod(index, COLUMNS))
 
         def refresh() -> None:
-            for name, text in self.readings().items():
-                labels[name].setText(f"{name}<br><big><b>{html.escape(text)}</b></big>")
+            for label, (name, text) in zip(labels, self.readings().items()):
+                label.setText(f"{name}<br><big><b>{html.escape(text)}</b></big>")
 
         refresh()
         timer = QtCore.QTimer(panel)

@@ -11,19 +11,21 @@ using gr::mkpolar::link_station;
 using gr::mkpolar::loop_delay;
 using gr::mkpolar::station_handle;
 
+py::object to_object(const pmt::pmt_t &value) {
+    if (pmt::is_symbol(value))
+        return py::str(pmt::symbol_to_string(value));
+    if (pmt::is_integer(value))
+        return py::int_(pmt::to_long(value));
+    return pmt::is_null(value) ? py::object(py::none()) : py::float_(pmt::to_double(value));
+}
+
 py::dict to_dict(const pmt::pmt_t &statistics) {
+    std::vector<pmt::pmt_t> entries; // PMT keeps them with the latest first.
+    for (pmt::pmt_t rest = statistics; !pmt::is_null(rest); rest = pmt::cdr(rest))
+        entries.insert(entries.begin(), pmt::car(rest));
     py::dict all;
-    for (pmt::pmt_t rest = pmt::reverse(statistics); !pmt::is_null(rest); rest = pmt::cdr(rest)) {
-        const pmt::pmt_t value = pmt::cdar(rest);
-        auto entry = all[py::str(pmt::symbol_to_string(pmt::caar(rest)))];
-        if (pmt::is_symbol(value))
-            entry = pmt::symbol_to_string(value);
-        else if (pmt::is_integer(value))
-            entry = pmt::to_long(value);
-        else
-            entry =
-                pmt::is_null(value) ? py::object(py::none()) : py::float_(pmt::to_double(value));
-    }
+    for (const pmt::pmt_t &entry : entries)
+        all[to_object(pmt::car(entry))] = to_object(pmt::cdr(entry));
     return all;
 }
 

@@ -106,7 +106,10 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
 
 
 class radio_sink(_Radio):
-    """Sends burst_transmitter's bursts with a USRP or through SoapySDR. Untested on hardware."""
+    """Sends burst_transmitter's bursts with a USRP or through SoapySDR. Untested on hardware.
+
+    With two_way, it refuses a radio that cannot also be the radio_source of a link_station.
+    """
 
     def __init__(
         self,
@@ -121,9 +124,15 @@ class radio_sink(_Radio):
         lo_offset: Optional[float] = None,
         length_tag: str = "packet_len",
         edge_tags: bool = False,
+        two_way: bool = False,
     ) -> None:
         settings = samples_per_symbol, gain, antenna, lo_offset, length_tag, edge_tags
         super().__init__(True, driver, address, frequency, sample_rate, *settings)
+        if flag("two_way", two_way) and not self._radio.is_full_duplex:
+            raise ValueError(
+                f"{self._radio.name} cannot turn round fast enough for a two-way link: it cuts off "
+                "what it is sending whenever it is read; use a USRP, Pluto, LimeSDR or bladeRF"
+            )
 
     @property
     def underflows(self) -> int:
