@@ -45,9 +45,8 @@ def curve(**settings: Any) -> list[float]:
         top += 1
     top = min(top + 1, len(LEVELS) - 1) if is_fixed else len(LEVELS) - 1
     for esn0 in LEVELS[top::-1]:
-        has_ended = is_fixed and values and values[-1] <= values[0] / 3
-        values.append(np.nan if has_ended else throughput(Air(esn0), 4e5, **settings))
-        if has_ended:
+        values.append(throughput(Air(esn0), 4e5, **settings))
+        if is_fixed and values[-1] <= values[0] / 3:
             break
     values += [np.nan] * (top + 1 - len(values))
     return values[::-1] + values[:1] * (len(LEVELS) - 1 - top)
