@@ -3,6 +3,7 @@
 #include <gnuradio/mkpolar/burst.h>
 #include <gnuradio/mkpolar/fec.h>
 #include <gnuradio/mkpolar/pdu.h>
+#include <gnuradio/mkpolar/station.h>
 #include <gnuradio/mkpolar/stream.h>
 
 #include <array>
@@ -44,6 +45,29 @@ static bool creates_every_block(const code::sptr &own) {
            burst_receiver::create(from_air) &&
            burst_transmitter::create(in_code)->burst_samples(0) == 1107 &&
            burst_transmitter::create(in_mode)->burst_samples(20) == size_t{4} * 993;
+}
+
+static bool creates_a_station() {
+    link_station::settings near;
+    near.address = 7;
+    near.peer = 8;
+    near.samples_per_symbol = 2;
+    near.duplex = "half";
+    near.mode = "qpsk-1/2";
+    near.incremental_redundancy = false;
+    near.patience = near.queue_limit = 1000000;
+    near.give_up = near.bursts_only = true;
+    near.list_size = 4;
+    near.amplitude = 0.25;
+    near.lead_in = 7;
+    loop_delay::settings loop;
+    loop.samples = 4096;
+    const link_station::sptr station = link_station::create(near);
+    const bool is_queued = station->send({1, 2, 3});
+    station->give_up();
+    const pmt::pmt_t lost =
+        pmt::dict_ref(station->statistics(), pmt::mp("unacknowledged"), pmt::PMT_NIL);
+    return is_queued && pmt::to_long(lost) == 1 && loop_delay::create(loop);
 }
 
 int main() {
@@ -92,7 +116,7 @@ int main() {
                             sender->sent() + sender->rejected() + receiver->received() +
                             receiver->damaged();
     const bool right = decoded == bits && variable->frames() == 1 && events == 0 && has_modes &&
-                       creates_every_block(made) &&
+                       creates_every_block(made) && creates_a_station() &&
                        code::make_nr(MKP_NR_UCI, 40, 20)->extended(8)->n() == 48 &&
                        same->n() == 6 && same->k() == 3 && sender->burst_samples(0) == 1100 &&
                        receiver->snr_db() == 0 && receiver->frequency_offset() == 0;

@@ -27,7 +27,9 @@ def test_the_surface_is_as_recorded():
 def test_only_the_public_symbols_are_exported():
     declared = {name for fact in surface.c_facts() for name in re.findall(r"(mkp_\w+)\(", fact)}
     assert surface.exported("lib/core/libmkpolar.so") == declared
-    classes = r"(code|(fec|stream|pdu)_(en|de)coder|burst_(transmitter|receiver))"
+    classes = (
+        r"(code|(fec|stream|pdu)_(en|de)coder|burst_(transmitter|receiver)|link_station|loop_delay)"
+    )
     for symbol in surface.exported("lib/blocks/libgnuradio-mkpolar.so"):
         assert re.match(rf"((typeinfo|typeinfo name|vtable) for )?gr::mkpolar::{classes}\b", symbol)
     assert (

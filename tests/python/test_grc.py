@@ -212,6 +212,10 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
     debug = graph.add("blocks_message_debug"), "store", ""
     pdus = ((graph.add(f"mkpolar_pdu_{kind}"), "in", "out") for kind in ("encoder", "decoder"))
     graph.chain(packets, *pdus, debug)
+    near = graph.add("mkpolar_link_station", "near", mode="16qam-3/4", give_up=True)
+    far = graph.add("mkpolar_link_station", "far", address=2, peer=1)
+    graph.chain(packets, (near, "in", "0"), far, graph.add("mkpolar_loop_delay"), near)
+    graph.chain((far, "", "out"), (graph.add("join"), "pdus", "0"), file("sink", "answered"))
     stream, pdus = {"domain": "stream", "dtype": "byte"}, {"domain": "message", "id": "pdus"}
     define_in_cpp("cut", "tagged_stream_to_pdu", stream, pdus)
     define_in_cpp("join", "pdu_to_tagged_stream", pdus, stream)
@@ -225,7 +229,7 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
         name: code.encode(bits[: len(bits) // code.k * code.k].reshape(-1, code.k)).tobytes()
         for name, code in codes.items()
     }
-    wanted.update(decoded=bits.tobytes(), received=data)
+    wanted.update(decoded=bits.tobytes(), received=data, answered=data)
     for name in wanted:
         Path(name).touch()
     with subprocess.Popen(["tree/made", "--size", "16"], stdin=subprocess.PIPE) as program:

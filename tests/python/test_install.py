@@ -32,7 +32,8 @@ def check_installed(prefix):
         PYTHONPATH=str(packages), GRC_BLOCKS_PATH=str(prefix / "share/gnuradio/grc/blocks")
     )
     examples = list(prefix.glob("share/gnuradio/examples/mkpolar/*.grc"))
-    assert len(examples) == 11 and run("grcc", *examples, env=environment)
+    assert len(examples) == len([*ROOT.glob("examples/*.grc")])
+    run("grcc", *examples, env=environment)
     flags = run(
         "pkg-config",
         "--cflags",
