@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-mkpolar VERSION 1.0.0 LANGUAGES C DESCRIPTION "Multi-kernel polar codes for GNU Radio")
+project(gr-mkpolar VERSION 1.1.0 LANGUAGES C DESCRIPTION "Multi-kernel polar codes for GNU Radio")
 
 option(MKPOLAR_CORE_ONLY "Build only the C library, without GNU Radio" OFF)
 option(MKPOLAR_PORTABLE_ONLY "Leave out the vector instruction sets" OFF)
@@ -44,6 +44,11 @@ else()
     set(ENABLE_TESTING OFF)
     set(GR_PYTHON_DIR_GIVEN ${GR_PYTHON_DIR}) # before GNU Radio's package makes one up
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+    set(oldest_gnuradio 3.10.5)
+    if(Gnuradio_VERSION VERSION_LESS oldest_gnuradio)
+        message(FATAL_ERROR "GNU Radio is ${Gnuradio_VERSION}, and gr-mkpolar needs ${oldest_gnuradio} "
+                "or later. -DMKPOLAR_CORE_ONLY=ON builds the C library without GNU Radio.")
+    endif()
     include(GnuradioPython)
     add_subdirectory(lib/blocks)
     add_subdirectory(lib/radio)
@@ -52,8 +57,10 @@ else()
     add_subdirectory(apps)
     add_subdirectory(grc)
     add_subdirectory(docs/studies)
-    install(DIRECTORY docs TYPE DOC)
-    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mkpolar)
+    install(DIRECTORY docs TYPE DOC PATTERN __pycache__ EXCLUDE)
+    # GRC writes its Python beside the flowgraphs, and that is not ours to install.
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/mkpolar
+            FILES_MATCHING REGEX "\\.(grc|c)$|/product_code\\.py$" PATTERN __pycache__ EXCLUDE)
     install(FILES MANIFEST.yml RENAME MANIFEST-${PROJECT_VERSION}.yml
             DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/mkpolar)
     set(python "python3 (>= ${PYTHON_SHORT_VERSION}), python3 (<< ${PYTHON_SHORT_VERSION}.999)")

@@ -1,5 +1,5 @@
 title: gr-mkpolar
-version: 1.0.0
+version: 1.1.0
 brief: Multi-kernel polar codes, a fast list decoder and a packet link
 tags:
   - fec

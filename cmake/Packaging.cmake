@@ -39,6 +39,16 @@ if(NOT TARGET uninstall)
                       -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
 endif()
 
+# An install under sudo would leave its list of files to root, and the next install would fail.
+install(CODE "
+    set(manifest \"${CMAKE_BINARY_DIR}/install_manifest.txt\")
+    if(NOT CMAKE_INSTALL_COMPONENT)
+        file(TOUCH \"\${manifest}\")
+        execute_process(COMMAND chown \"--reference=${CMAKE_BINARY_DIR}\" \"\${manifest}\" ERROR_QUIET)
+    endif()")
+
+# A named component gets a list of its own, so packaging leaves the one that uninstall needs.
+set(CPACK_INSTALL_CMAKE_PROJECTS "${CMAKE_BINARY_DIR};${PROJECT_NAME};Unspecified;/")
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The gr-mkpolar maintainers")
 set(CPACK_STRIP_FILES ON)

@@ -26,7 +26,7 @@ typedef struct mkp_error {
     char message[256];
 } mkp_error;
 
-// The library's version, such as "1.0.0".
+// The library's version, such as "1.1.0".
 MKP_API const char *mkp_version(void);
 
 #endif

@@ -33,6 +33,7 @@ def check_installed(prefix):
     )
     examples = list(prefix.glob("share/gnuradio/examples/mkpolar/*.grc"))
     assert len(examples) == len([*ROOT.glob("examples/*.grc")])
+    assert [path.name for path in examples[0].parent.glob("*.py")] == ["product_code.py"]
     run("grcc", *examples, env=environment)
     flags = run(
         "pkg-config",
@@ -86,7 +87,9 @@ def test_install_package_and_uninstall(users_manifest):
         str(check_installed("staged/usr/local")).removeprefix(f"{os.getcwd()}/staged") in searched
     )
 
+    installed = (BUILD / "install_manifest.txt").read_text()
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", os.getcwd(), env=CLEAN)
+    assert (BUILD / "install_manifest.txt").read_text() == installed
     (package,) = Path().glob("gr-mkpolar_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
     for name in (
