@@ -103,10 +103,14 @@ static void check_accounts(int index) {
         CHECK(self->fates[number], "payload %d of station %d is lost unsaid", number, index);
 }
 
+static int forgotten; // payloads that were in the queue of a station as it restarted
+
 static void restart(int index) {
     struct end *self = &ends[index];
-    if (self->protocol)
+    if (self->protocol) {
         check_accounts(index);
+        forgotten += index < 2 ? (int)self->protocol->counts.queued : 0;
+    }
     protocol_destroy(self->protocol);
     self->protocol = protocol_create(&self->settings);
     CHECK(self->protocol, "out of memory");
@@ -192,7 +196,7 @@ static bool is_finished(int index) {
 
 static void run(struct weather given) {
     weather = given;
-    now = outage_until = air_size = restarts = reported = delivered = 0;
+    now = outage_until = air_size = restarts = reported = delivered = forgotten = 0;
     const int addresses[STATIONS] = {1, 2, weather.stranger, 0};
     for (int index = 0; index < STATIONS; ++index) {
         ends[index] = (struct end){.settings = {.address = addresses[index],
@@ -223,7 +227,7 @@ static void run(struct weather given) {
            weather.is_half_duplex ? "half" : "full", weather.delay, delivered, reported, restarts,
            (double)now / 1e6);
     CHECK(restarts || weather.gives_up || delivered == 2 * weather.payloads, "some are missing");
-    CHECK(delivered > weather.payloads, "under half have arrived");
+    CHECK(2 * delivered > 2 * weather.payloads - forgotten, "under half have arrived");
     for (int index = 0; index < STATIONS; ++index)
         check_accounts(index);
     for (int index = 0; index < STATIONS; ++index) {
