@@ -27,8 +27,8 @@ parameters:
     label: Mode
     dtype: string
     default: auto
-    options: [auto, bpsk-1/4, bpsk-1/2, qpsk-1/2, qpsk-3/4, 16qam-1/2, 16qam-3/4, 64qam-2/3]
-    option_labels: [Automatic, BPSK 1/4, BPSK 1/2, QPSK 1/2, QPSK 3/4, 16QAM 1/2, 16QAM 3/4, 64QAM 2/3]
+    options: [auto, bpsk-1/4, bpsk-1/2, qpsk-1/2, qpsk-3/4, 16qam-1/2, 16qam-3/4, 64qam-2/3, mode]
+    option_labels: [Automatic, BPSK 1/4, BPSK 1/2, QPSK 1/2, QPSK 3/4, 16QAM 1/2, 16QAM 3/4, 64QAM 2/3, Variable "mode"]
 -   id: bursts_only
     label: Output
     dtype: bool
@@ -101,6 +101,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ mode in ('auto', 'bpsk-1/4', 'bpsk-1/2', 'qpsk-1/2', 'qpsk-3/4', '16qam-1/2', '16qam-3/4', '64qam-2/3') }
 - ${ 0 <= address <= 65535 and 0 <= peer <= 65535 }
 - ${ address != peer }
 - ${ 1.5 <= samples_per_symbol <= 10000 }
@@ -136,21 +137,21 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    One end of a two-way link. Each PDU of 0 to 65535 bytes reaches the other station once and in order. The stations acknowledge what they get, send again what was lost, and choose the mode that suits the channel. Its only clock is its input, which must therefore never stop. Untested with real radios.
+    One end of a two-way link with automatic repeat request (ARQ). Each PDU of 0 to 65535 bytes reaches the other station once and in order. The stations acknowledge what they get, send again what was lost, and choose the mode that suits the channel. A station counts time by its input samples, so that input must never stop. No real radio has been tested.
 
-    Address, Peer: this station's number and the other's. The other station has them swapped.
-    Duplex: with Full, the stations send at the same time on two frequencies. With Half, they take turns on one. Both need the same.
-    Mode: Automatic follows the Es/N0 that the peer reports.
-    Output: a channel model needs a sample out for each sample in. MK Polar Radio Sink needs only the bursts. Two stations in one flowgraph form a loop, which needs an MK Polar Loop Delay.
-    Incremental Redundancy: follows a burst that failed with further code bits, in place of the whole packet.
+    Address, Peer: this station's number, and the other station's. The other station has the two swapped.
+    Duplex: with Full, the stations send at the same time on two frequencies. With Half, they take turns on one frequency. Both stations need the same setting.
+    Mode: Automatic chooses the mode from the Es/N0 that the peer reports.
+    Output: a channel model needs one sample out for each sample in. MK Polar Radio Sink needs only the bursts. Two stations in one flowgraph form a loop, which needs an MK Polar Loop Delay.
+    Incremental Redundancy: after a burst has failed, the station sends further code bits, and not the whole packet again. This is also called hybrid ARQ.
     Patience: how long the peer may fail to answer before it counts as gone.
-    Give Up: whether the station then hands its payloads back and falls silent, or keeps trying.
-    Queue Limit: with 0, a block that sends PDUs too fast is made to wait. Otherwise a PDU is rejected when those before it need longer than this. For IP, use a fifth of the symbol rate.
-    Lead-in: silence before each burst, while a radio's transmitter comes up. Try 500e-6 times the sample rate.
+    Give Up: with Yes, a station whose peer is gone hands its payloads back and falls silent. With No, it keeps trying.
+    Queue Limit: with 0, a block that sends PDUs too fast is made to wait. Otherwise a PDU is rejected if the PDUs before it need longer than this to send. For IP, use a fifth of the symbol rate, which is 0.2 s.
+    Lead-in: silence before each burst, in which a radio's transmitter comes up. With a radio, try 500e-6 times the sample rate.
 
     out: the peer's payloads. Metadata does not cross the link.
-    status: the link's state and counts, for the port station of MK Polar Link Statistics.
-    unacknowledged: payloads that were given up, since the peer restarted or has gone. Some may have arrived.
-    rejected: PDUs that are too long, not bytes, or behind a full queue, with the reason under "error".
+    status: the link's state and counts. Connect it to the port station of MK Polar Link Statistics.
+    unacknowledged: payloads that were given up, because the peer restarted or has gone. Some of them may have arrived.
+    rejected: PDUs that are too long, do not hold bytes, or find the queue full. The metadata gives the reason under "error".
 
 file_format: 1

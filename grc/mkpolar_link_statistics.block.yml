@@ -33,11 +33,12 @@ templates:
         ${gui_hint() % win}
 
 documentation: |-
-    Shows how a link is doing: packets sent, received and damaged, the likeliest cause of the last damage, and the throughput. Of the latest burst it shows the mode, Es/N0, carrier offset as a share of the symbol rate, delay spread and interference.
+    A panel that shows how a link is doing. It counts the packets that were sent, received and damaged, and gives the throughput. It names the likeliest cause of the latest damage. For the latest burst, it shows the mode, Es/N0, carrier frequency offset, delay spread and interference. The offset is a share of the symbol rate.
 
-    sent: the PDUs that go to the transmitter.
-    received, damaged: the ports out and damaged of MK Polar Burst Receiver or PDU Decoder.
-    station: the port status of MK Polar Station. The panel then shows that station in place of the rest: its peer, its payloads, the throughput that is acknowledged, its mode and its retries.
-    Any port may be left open.
+    sent: connect the PDUs that go to the transmitter.
+    received: connect the port out of MK Polar Burst Receiver or MK Polar PDU Decoder.
+    damaged: connect the port damaged of that block.
+    station: connect the port status of MK Polar Station. The panel then shows that station instead: the state of its peer, its payloads, its throughput, its mode and its retransmissions.
+    Any port may be left unconnected.
 
 file_format: 1

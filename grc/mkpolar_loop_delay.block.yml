@@ -37,8 +37,10 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Delays complex samples, and lets a flowgraph have a loop, which GNU Radio otherwise refuses. Two MK Polar Stations that hear each other through channel models need one, anywhere in their loop.
+    Delays complex samples, and lets a flowgraph have a loop, which GNU Radio otherwise refuses. Two MK Polar Stations that hear each other through channel models form a loop. Put one of these blocks anywhere in it.
 
-    Delay: the zeros that it starts with. They are all the samples that the loop will hold, so this is the stations' round trip. The loop stalls if its blocks hold back more than that, or if it gives fewer samples than it takes: give a clock offset opposite signs in the two directions.
+    Delay: the block starts by giving this many zeros. The loop never holds more samples than that, so the delay is the stations' round-trip time.
+
+    The loop stalls if its other blocks hold back more samples than the delay. It also stalls in the end if it loses samples on each turn. So give a clock offset opposite signs in the two directions.
 
 file_format: 1

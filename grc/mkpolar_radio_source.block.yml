@@ -9,8 +9,8 @@ parameters:
     label: Driver
     dtype: string
     default: usrp
-    options: [usrp, soapy]
-    option_labels: [USRP (gr-uhd), SoapySDR (gr-soapy)]
+    options: [usrp, soapy, driver]
+    option_labels: [USRP (gr-uhd), SoapySDR (gr-soapy), Variable "driver"]
 -   id: address
     label: Device Arguments
     dtype: string
@@ -37,7 +37,7 @@ parameters:
     default: ''
     hide: ${ 'none' if antenna else 'part' }
 -   id: lo_offset
-    label: Oscillator Offset (Hz)
+    label: LO Offset (Hz)
     dtype: raw
     default: None
     hide: part
@@ -47,6 +47,7 @@ outputs:
     dtype: complex
 
 asserts:
+- ${ driver in ('usrp', 'soapy') }
 - ${ sample_rate > 0 }
 - ${ 1.5 <= samples_per_symbol <= 10000 }
 
@@ -64,12 +65,12 @@ templates:
     - mkpolar.try_setting(self.${id}, 'lo_offset', ${lo_offset})
 
 documentation: |-
-    Gives samples for MK Polar Burst Receiver from GNU Radio's USRP or Soapy source. Rate and frequency are read back before the flowgraph starts, which it does not if the radio cannot do as asked. A radio that fails or stalls ends the flowgraph, and says why. Untested on hardware.
+    Receives samples for MK Polar Burst Receiver, through GNU Radio's USRP or Soapy source. The block reads the sample rate and the frequency back from the radio. If the radio cannot do as asked, the flowgraph does not start. If the radio fails or stalls later, the flowgraph ends and says why. No real radio has been tested.
 
-    Device Arguments: such as type=b200, or for SoapySDR rtlsdr, hackrf, plutosdr or lime. Empty is the first found.
-    Frequency: the signal's.
-    Samples/Symbol: as in the burst block; it tells how wide the signal is.
-    Gain: beyond the radio's range, it warns. Gain and frequency can change while running.
-    Oscillator Offset: its frequency less the signal's. None puts its leakage beside the signal, if there is room.
+    Device Arguments: for a USRP, such as type=b200. For SoapySDR, such as rtlsdr, hackrf, plutosdr or lime. If it is empty, the first radio found is used.
+    Frequency: the signal's centre frequency. You must set it.
+    Samples/Symbol: the same as in the burst block. It tells this block how wide the signal is.
+    Gain: a gain beyond the radio's range brings a warning. Gain and frequency can change while the flowgraph runs.
+    LO Offset: the local oscillator's frequency minus the signal's, in Hz. With None, the block puts the oscillator's leakage beside the signal, if there is room.
 
 file_format: 1

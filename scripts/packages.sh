@@ -6,7 +6,7 @@ build_packages=(cmake make gcc g++ gnuradio gnuradio-dev gir1.2-gtk-3.0 pybind11
 manual_packages=(python3-sphinx python3-myst-parser python3-breathe furo doxygen)
 radio_headers=(libhackrf-dev librtlsdr-dev)
 test_packages=(python3-pytest python3-pytest-timeout python3-pytest-xdist python3-mpi4py openmpi-bin
-               clang git pkg-config dpkg-dev file iproute2 iputils-ping python3-mypy xvfb xauth
+               clang git pkg-config dpkg-dev file iproute2 iputils-ping python3-mypy xvfb xauth xdotool
                direwolf "${radio_headers[@]}" "${manual_packages[@]}")
 lint_packages=(git clang clang-format clang-tidy python3-flake8 python3-mypy "${radio_headers[@]}")
 radio_drivers=(soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr uhd-soapysdr)

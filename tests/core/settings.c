@@ -9,7 +9,7 @@ static void check_rejected(mkp_status status, const mkp_error *error, const char
           error->message, wanted);
 }
 
-// A program of the first release copies the described settings, of the size that it knows.
+// A program of release d0e1f00 copies the described settings, of the size that it knows.
 static void check_first_release(void) {
     const size_t size = offsetof(mkp_code_settings, design_list_size);
     mkp_code *code =

@@ -9,7 +9,7 @@ from tools import ROOT, run
 BLOCKS = {
     block["id"]: block
     for block in (
-        yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.block.yml"))
+        yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/**/*.block.yml"))
     )
 }
 

@@ -84,7 +84,7 @@ def python_facts():
 
 
 def grc_facts():
-    for path in sorted(ROOT.glob("grc/*.block.yml")):
+    for path in sorted(ROOT.glob("grc/**/*.block.yml")):
         block = yaml.safe_load(path.read_text())
         for parameter in block["parameters"]:
             prefix = f"grc {block['id']} {parameter['id']}"

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The manual's and the help's examples run, and its links lead somewhere."""
+import os
 import re
 import shlex
 from pathlib import Path
 
 import pytest
-from gnuradio.mkpolar import Code
+from gnuradio.mkpolar import Code, _native, burst_transmitter
 
 from fence import FENCE, USRP, clear_air, fenced_environment, in_own_network, run_fenced
 from surface import command_parsers
@@ -67,6 +68,30 @@ def test_the_readme_shows_precoded_multi_kernel_codes():
         assert code.constraints and len({*code.kernels}) > 1
 
 
+def test_the_site_has_every_page_and_name():
+    """scripts/manual fails on a broken link, and on a page that docs/README.md does not list."""
+    run(ROOT / "scripts/manual", "site")
+    index = Path("site/searchindex.js").read_text()
+    assert "mkp_decoder_create" in index and "docs/tutorials/polar-codes" in index
+    for page, name, words in (
+        ("c", "mkp_decode_soft", "many frames a call are faster"),
+        ("cpp", "burst_transmitter", "Samples of silence before each burst"),
+        ("python", "simulate", "Measures one point"),
+    ):
+        text = Path(f"site/docs/site/{page}.html").read_text()
+        assert name in text and words in text
+
+
+def test_the_bit_rates_are_the_transmitters():
+    page = (ROOT / "docs/link.md").read_text().partition("### Bit rates")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| (\S+-\d/\d) \| (\d+) \| (\d+) \| (\d+) \|$", page, re.MULTILINE)
+    assert tuple(row[0] for row in rows) == _native.mode_names()
+    for mode, *rates in rows:
+        sender = burst_transmitter(mode=mode)
+        wanted = (8000 * size / sender.burst_samples(size) for size in (20, 250, 1500))
+        assert rates == [f"{rate:.0f}" for rate in wanted]
+
+
 def test_where_auto_takes_2x2_kernels_alone():
     for n in 200, 1944:
         assert {*Code(n, n // 2).kernels} == {2}
@@ -95,7 +120,7 @@ def test_the_examples_in_help(commands):
 def test_every_help_has_an_example():
     assert all("example" in parser.format_help() for parser in command_parsers().values())
     for program in "mkpolar", *(
-        ROOT / "scripts" / name for name in ("demo", "env", "test", "lint", "fuzz")
+        ROOT / "scripts" / name for name in os.listdir(ROOT / "scripts") if "." not in name
     ):
         result = run(program, "--help")
         assert "example" in result.stdout + result.stderr

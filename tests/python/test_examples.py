@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The example flowgraphs, in the editor and running."""
+"""The example flowgraphs, running."""
 import functools
 import itertools
 import json
@@ -22,16 +22,6 @@ def examples(tmp_path_factory, environment):
     folder = tmp_path_factory.mktemp("examples")
     run("grcc", "-o", folder, *EXAMPLES, env=environment)
     return folder
-
-
-def test_the_editor_opens_and_no_wire_runs_under_a_block(environment):
-    output = run("xvfb-run", "-a", "python3", HERE / "run_editor.py", *EXAMPLES, env=environment)
-    seen = json.loads(output.stdout.splitlines()[-1])
-    assert seen["visible"] and len(seen["graphs"]) == len(EXAMPLES)
-    assert not [fault for graph in seen["graphs"].values() for fault in graph["faults"]]
-    code = Code(200, 100, design="precoded", design_list_size=8, exact_length=True)
-    shown = {code.fingerprint, ",".join(map(str, code.kernels))}
-    assert shown <= set(seen["graphs"]["fec_loopback"]["labels"])
 
 
 def test_every_code_in_them_is_precoded_and_mixes_kernels(examples):

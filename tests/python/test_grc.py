@@ -2,6 +2,7 @@
 """The GRC blocks, in Python and in C++."""
 import itertools
 import os
+import runpy
 import subprocess
 from pathlib import Path
 
@@ -21,6 +22,8 @@ def test_every_block_with_every_option(environment):
     Code(12, 4).save("code.json")
     graph = Graph()
     graph.add("mkpolar_code", "code", n=64, k=20, crc="'CRC8'")
+    graph.add("variable", "mode", value="'bpsk-1/2'")
+    graph.add("variable", "driver", value="'usrp'")
     needs = {
         "mkpolar_code": dict(n=64, k=20),
         "mkpolar_radio_sink": dict(frequency=915e6),
@@ -30,7 +33,10 @@ def test_every_block_with_every_option(environment):
     serials = itertools.count()
     for kind, block in BLOCKS.items():
         assert len(block["documentation"]) > 200
-        if "need_qt_gui" in block["flags"]:  # the examples have it
+        if "need_qt_gui" in block["flags"] or kind == "mkpolar_throttle":  # the examples have them
+            continue
+        if kind.endswith("2"):  # Its earlier id has the same options.
+            graph.wire(graph.add(kind), block)
             continue
         choices = [
             {p["id"]: option} for p in block["parameters"] for option in p.get("options", [])
@@ -76,6 +82,14 @@ def test_every_block_with_every_option(environment):
     assert run_fenced("python3", "check.py", scene="present=usrp", env=environment).stdout.endswith(
         "76 [ 3  6 10 11] 6\n"
     )
+
+
+def test_the_earlier_ids_are_up_to_date():
+    generator = runpy.run_path(str(ROOT / "grc/earlier/generate.py"))
+    assert len(generator["EARLIER_DEFAULTS"]) == sum(kind.endswith("2") for kind in BLOCKS)
+    for name in generator["EARLIER_DEFAULTS"]:
+        is_current = BLOCKS[f"mkpolar_{name}"] == generator["earlier_block"](name)
+        assert is_current, "run scripts/env python3 grc/earlier/generate.py"
 
 
 def test_errors_show_at_design_time(environment):

@@ -70,8 +70,9 @@ def test_every_code_of_the_format(mode, random):
 def test_every_list_of_the_modes_is_the_librarys():
     names = _native.mode_names()
     assert names == tuple(burst_model.MODES)
-    block = (ROOT / "grc/mkpolar_burst_transmitter.block.yml").read_text()
-    assert f"options: [custom, {', '.join(names)}]" in block
+    block = (ROOT / "grc/mkpolar_burst_transmitter2.block.yml").read_text()
+    assert f"options: [custom, {', '.join(names)}, mode]" in block
+    assert str(("custom", *names)) in block
 
 
 def test_a_short_packet_is_short():

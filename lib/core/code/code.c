@@ -179,7 +179,7 @@ const mkp_code_settings *mkp_code_describe_sized(const mkp_code *code, size_t si
     return size < SECOND_RELEASE_SIZE ? &code->first_release : &code->second_release;
 }
 
-// Programs that were compiled against the first release call this.
+// Programs that were compiled against release d0e1f00 call this.
 const mkp_code_settings *(mkp_code_describe)(const mkp_code *code) { return &code->first_release; }
 
 int mkp_code_mother_length(const mkp_code *code) { return code->plan.transform.length; }

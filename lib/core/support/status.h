@@ -19,7 +19,7 @@ __attribute__((format(printf, 2, 3))) void set_message(mkp_error *error, const c
             return tried;                                                                          \
     } while (0)
 
-// Copies the struct `given` to `own`. `first_size` is its size in the first release; fields that
+// Copies the struct `given` to `own`. `first_size` is its size in release d0e1f00; fields that
 // the caller's release lacks become zero.
 mkp_status read_settings(void *own, size_t own_size, size_t first_size, const void *given,
                          mkp_error *error);

@@ -42,14 +42,14 @@ def _code_of(block: dict[str, Any]) -> Optional[Code]:
 def kernels_label(block: dict[str, Any]) -> str:
     code = _code_of(block)
     if code is None:
-        return UNKNOWN
+        return f"Kernels {UNKNOWN}"
     sizes = (str(own) if isinstance(own, int) else f"own {len(own)}" for own in code.kernels)
     runs = [(size, len(list(run))) for size, run in groupby(sizes)]
     parts = [f"{size}^{count}" if count > 5 else ",".join([size] * count) for size, count in runs]
     removed = {"puncture": ", punctured", "shorten": ", shortened"}
-    return ",".join(parts) + removed.get(code.rate_matching or "", "")
+    return "Kernels " + ",".join(parts) + removed.get(code.rate_matching or "", "")
 
 
 def fingerprint_label(block: dict[str, Any]) -> str:
     code = _code_of(block)
-    return code.fingerprint if code else UNKNOWN
+    return f"Fingerprint {code.fingerprint if code else UNKNOWN}"

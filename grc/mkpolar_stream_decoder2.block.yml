@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_stream_decoder
+id: mkpolar_stream_decoder2
 label: MK Polar Stream Decoder
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 -   id: list_size
     label: List Size
     dtype: int
@@ -120,18 +120,20 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Decodes every whole frame that is waiting, several at once across the vector, and never holds one back: n floats in, k bits out, one bit a byte. A positive value means bit 1; 0 and NaN are erasures. The stream must start on a frame, or have length tags.
+    Decodes a stream of soft values. Each frame of n floats becomes k payload bits, with one bit in each byte. A positive value means bit 1, and 0 or NaN means that the bit is unknown. The stream must start at the beginning of a frame, or have length tags. The block decodes several frames at once if they are waiting, but never waits for more.
 
-    Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most. It alone can change while running.
-    Algorithm: the stack decoder loses the same blocks as the list, and is slower unless the list is long and the channel good.
-    Soft Output: each frame's first bit gets the tag "confidence", the probability that it is right. The output llr gives the LLRs of its n code bits.
-    LLR Scale: the input times this is LLRs, so 2 / variance for symbols of -1 and 1. None estimates it in each frame.
-    Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
-    Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
-    Threads: frames that are waiting are shared among this many.
-    Length Tag: tags keep their frame and their relative place in it, and the value of this one is rescaled. Packets must be whole frames. If values are lost or added on the way, decoding falls into step again at the next of these.
-    Status Tag: if the code has a CRC, each frame's first bit gets this tag, True or False. Empty turns it off. A Function Probe can read frames and crc_failures.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
+    List Size: how many candidate codewords the decoder follows, from 1 to 1024. A longer list loses fewer blocks and takes longer. 8 is the usual choice, and 1 is successive cancellation (SC). This is the only setting that can change while the flowgraph runs.
+    Algorithm: the stack decoder loses the same blocks as the list decoder. It is slower, unless the list is long and the channel is good.
+    Soft Output: the first bit of each frame gets the tag "confidence", which is the probability that the frame is right. The output llr gives the log-likelihood ratios of the frame's n code bits.
+    LLR Scale: for soft output, the factor that turns the input into log-likelihood ratios (LLRs). For symbols of -1 and 1, that is 2 divided by the noise variance. With None, the decoder estimates it in each frame.
+    Adaptive: tries SC first, and then longer lists for as long as the CRC fails. That saves time on a good channel. The code needs a CRC.
+    Arithmetic: Fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true log-likelihood ratios (LLRs) as input. 8-bit SC works only with a list size of 1.
+    Approximate T5: uses the simplified equation that Bioglio et al. give for the 5x5 kernel. It loses more blocks, so use it only to reproduce their figures.
+    Threads: how many threads share the frames that are waiting.
+    Length Tag: the name of the tag that gives a packet's length. The block rescales that tag's value. A packet must be a whole number of frames. Every tag stays with its frame. If values are lost or added on the way, the decoder finds the frame boundary again at the next length tag.
+    Status Tag: if the code has a CRC, the first bit of each frame gets a tag of this name. Its value is True if the CRC is right. An empty name turns the tag off.
+
+    A Function Probe can read the counts frames and crc_failures.
 
 file_format: 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_pdu_encoder
+id: mkpolar_pdu_encoder2
 label: MK Polar PDU Encoder
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 
 inputs:
 -   domain: message
@@ -40,12 +40,12 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Adds a length and a CRC-32 to a PDU of 0 to 65535 bytes and splits it over codewords, for a modem of your own. MK Polar Burst Transmitter does this itself.
+    Encodes packets for a modem of your own. It adds a length and a CRC-32 to each PDU of 0 to 65535 bytes, and splits the result into codewords. You do not need it with MK Polar Burst Transmitter, which does this itself.
 
-    Code: the id of an MK Polar Code or Code File block.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
 
     in: PDUs of bytes.
-    out: code bits, one a byte, with the same metadata.
-    rejected: any other message, with the reason under "error".
+    out: PDUs of code bits, with one bit in each byte. The metadata is passed on.
+    rejected: any message that cannot be encoded. Its metadata gives the reason under "error".
 
 file_format: 1

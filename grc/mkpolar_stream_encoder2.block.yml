@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_stream_encoder
+id: mkpolar_stream_encoder2
 label: MK Polar Stream Encoder
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 -   id: threads
     label: Threads
     dtype: int
@@ -50,10 +50,10 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Encodes every whole frame that is waiting: k bits in, n bits out, one bit a byte. Only the lowest bit of an input byte counts. A partial frame at the end of the stream is not sent.
+    Encodes a stream of bits. Each frame of k payload bits becomes a codeword of n bits. Input and output have one bit in each byte, and only the lowest bit of an input byte counts. A partial frame at the end of the stream is not sent.
 
-    Code: the id of an MK Polar Code or Code File block.
-    Threads: frames that are waiting are shared among this many.
-    Length Tag: tags keep their frame and their relative place in it, and the value of this one is rescaled. Packets must be whole frames.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
+    Threads: how many threads share the frames that are waiting.
+    Length Tag: the name of the tag that gives a packet's length. The block rescales that tag's value. A packet must be a whole number of frames. Every tag stays with its frame.
 
 file_format: 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_pdu_decoder
+id: mkpolar_pdu_decoder2
 label: MK Polar PDU Decoder
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 -   id: list_size
     label: List Size
     dtype: int
@@ -100,19 +100,19 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Undoes MK Polar PDU Encoder, restoring the exact length. Metadata is kept.
+    Decodes the packets of MK Polar PDU Encoder from their soft values, and restores each packet's exact length. The metadata is passed on.
 
-    Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most. It alone can change while running.
-    Algorithm: the stack decoder loses the same blocks as the list, and is slower unless the list is long and the channel good.
-    Soft Output: the metadata gain "confidence", the probability that all the packet's codewords are right.
-    LLR Scale: the input times this is LLRs, so 2 / variance for symbols of -1 and 1. None estimates it in each frame.
-    Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
-    Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
+    List Size: how many candidate codewords the decoder follows, from 1 to 1024. A longer list loses fewer blocks and takes longer. 8 is the usual choice, and 1 is successive cancellation (SC). This is the only setting that can change while the flowgraph runs.
+    Algorithm: the stack decoder loses the same blocks as the list decoder. It is slower, unless the list is long and the channel is good.
+    Soft Output: adds "confidence" to the metadata. That is the probability that all the packet's codewords are right.
+    LLR Scale: for soft output, the factor that turns the input into log-likelihood ratios (LLRs). For symbols of -1 and 1, that is 2 divided by the noise variance. With None, the decoder estimates it in each frame.
+    Adaptive: tries SC first, and then longer lists for as long as the CRC fails. That saves time on a good channel. The code needs a CRC.
+    Arithmetic: Fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true log-likelihood ratios (LLRs) as input. 8-bit SC works only with a list size of 1.
+    Approximate T5: uses the simplified equation that Bioglio et al. give for the 5x5 kernel. It loses more blocks, so use it only to reproduce their figures.
 
-    in: PDUs of floats, positive for bit 1. Values after the packet's last codeword are ignored.
-    out: the bytes of packets whose CRC-32 holds.
-    damaged: all others, with the reason under "error" and the best guess at the bytes.
+    in: PDUs of floats. A positive value means bit 1. Values after the packet's last codeword are ignored.
+    out: the bytes of each packet whose CRC-32 is right.
+    damaged: every other packet, with the best guess at its bytes. Its metadata gives the reason under "error".
 
 file_format: 1

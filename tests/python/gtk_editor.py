@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens flowgraphs in the real gnuradio-companion, and prints as JSON what its canvas shows.
 
-Usage: xvfb-run -a python3 run_editor.py FILE.grc...
+Usage: xvfb-run -a python3 gtk_editor.py FILE.grc...
 """
-import itertools
 import json
 import os
 import runpy
@@ -14,6 +13,8 @@ import traceback
 import cairo
 import gi
 import numpy as np
+
+from canvas_facts import described, dropped, overlaps
 
 gi.require_version("Gtk", "3.0")
 
@@ -35,13 +36,16 @@ def points_on(wire, context):
     return np.concatenate([np.linspace(a, b, 50) for a, b in zip(corners, corners[1:])])
 
 
-def faults_of(graph):
+def faults_of(graph, window):
+    from gnuradio.grc.gui.PropsDialog import PropsDialog
+
     context = draw(graph)
     yield from graph.get_error_messages()
-    for first, second in itertools.combinations(graph.blocks, 2):
-        a, b = np.array(first.get_extents()), np.array(second.get_extents())
-        if (a[:2] < b[2:]).all() and (b[:2] < a[2:]).all():
-            yield f"{first.name} overlaps {second.name}"
+    yield from overlaps({block.name: block.get_extents() for block in graph.blocks})
+    for block in graph.blocks:
+        PropsDialog(window, block).destroy()
+        if block.deprecated:
+            yield f"{block.name} is deprecated"
     for wire in graph.connections:
         if not (wire.source_port.hidden or wire.sink_port.hidden):
             points = points_on(wire, context)
@@ -54,13 +58,11 @@ def faults_of(graph):
 def report(window):
     graphs = [page.flow_graph for page in window.get_pages()]
     found = {
-        graph.get_option("id"): {
-            "faults": list(faults_of(graph)),
-            "labels": [p.name for b in graph.blocks for p in b.params.values() if p.hide == "none"],
-        }
+        graph.get_option("id"): {"faults": list(faults_of(graph, window)), **described(graph)}
         for graph in graphs
     }
-    print(json.dumps({"visible": window.get_mapped(), "graphs": found}))
+    new = dropped(graphs[0].parent_platform)
+    print(json.dumps({"visible": window.get_mapped(), "graphs": found, "dropped": new}))
 
 
 def run(inspect):

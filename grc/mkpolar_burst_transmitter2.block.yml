@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_burst_transmitter
+id: mkpolar_burst_transmitter2
 label: MK Polar Burst Transmitter
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,13 +8,13 @@ parameters:
 -   id: mode
     label: Mode
     dtype: string
-    default: custom
-    options: [custom, bpsk-1/4, bpsk-1/2, qpsk-1/2, qpsk-3/4, 16qam-1/2, 16qam-3/4, 64qam-2/3]
-    option_labels: [Own code, BPSK 1/4, BPSK 1/2, QPSK 1/2, QPSK 3/4, 16QAM 1/2, 16QAM 3/4, 64QAM 2/3]
+    default: qpsk-1/2
+    options: [custom, bpsk-1/4, bpsk-1/2, qpsk-1/2, qpsk-3/4, 16qam-1/2, 16qam-3/4, 64qam-2/3, mode]
+    option_labels: [Own code, BPSK 1/4, BPSK 1/2, QPSK 1/2, QPSK 3/4, 16QAM 1/2, 16QAM 3/4, 64QAM 2/3, Variable "mode"]
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: None
     hide: ${ 'none' if mode == 'custom' else 'part' }
 -   id: modulation
     label: Modulation
@@ -26,7 +26,7 @@ parameters:
 -   id: version
     label: Burst Version
     dtype: int
-    default: '1'
+    default: '2'
     options: ['1', '2']
     hide: ${ 'none' if mode == 'custom' else 'all' }
 -   id: samples_per_symbol
@@ -47,7 +47,7 @@ parameters:
     label: Lead-in (s)
     category: Radio
     dtype: real
-    default: '0'
+    default: '500e-6'
     hide: ${ 'none' if lead_in else 'part' }
 -   id: sample_rate
     label: Sample Rate
@@ -82,6 +82,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ mode in ('custom', 'bpsk-1/4', 'bpsk-1/2', 'qpsk-1/2', 'qpsk-3/4', '16qam-1/2', '16qam-3/4', '64qam-2/3') }
 - ${ mode != 'custom' or isinstance(code, mkpolar.Code) }
 - ${ 1.5 <= samples_per_symbol <= 10000 }
 - ${ 0 < amplitude <= 1 }
@@ -119,21 +120,22 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Sends each PDU of 0 to 65535 bytes as one burst: preamble, header, coded payload with pilots, pulse shaping, and silence at both ends. Between bursts it gives no samples. Untested with real radios.
+    Sends each PDU of 0 to 65535 bytes as one burst of complex samples. A burst has a preamble, a header, and the coded payload with pilots. It is pulse-shaped, and has silence at both ends. Between bursts the block gives no samples. No real radio has been tested.
 
-    Mode: modulation and code rate, which the receiver finds by itself. QPSK 1/2 is a good start. A PDU's "mode" overrides it, and it alone can change while running; neither in version 1.
-    Code: for Own code, the id of an MK Polar Code or Code File block; with a mode, None.
-    Burst Version: for Own code. Version 2 spreads the packet in time, which fading and pulses need, and has 16QAM and 64QAM.
-    Samples/Symbol: whole or not. The signal is 1.35 symbol rates wide.
-    Amplitude: RMS. Peaks are up to 1.7 times this, so a USRP clips above 0.58.
-    Length Tag: on each burst's first sample. Give the USRP Sink the same name as its TSB tag name. The PDU's metadata, such as tx_time, become tags there too.
-    Lead-in: more silence before each burst, at this Sample Rate, while a radio's transmitter comes up. Try 500e-6.
-    Flush Size: for a sink that sends only full buffers, their size. When no PDU waits, silence fills the last. MK Polar Radio Sink needs none.
-    Edge Tags: adds tx_sob and tx_eob. To mix bursts with and without tx_time on a USRP, set it here and in the Radio Sink.
+    Mode: a modulation and a code rate. The receiver reads the mode from each burst's header. QPSK 1/2 is a good start. A PDU can choose its own mode, with "mode" in its metadata. Mode is the only setting that can change while the flowgraph runs. For that, choose Variable "mode", and add a QT GUI Chooser with that ID. Version 1 bursts cannot change their mode in either way.
+    Code: only for the mode Own code. Give the ID of an MK Polar Code or MK Polar Code File block, and give the receiver the same code.
+    Burst Version: only for the mode Own code. Version 2 interleaves the packet, which helps against fading and pulsed interference. Only version 2 has 16QAM and 64QAM. Choose version 1 only if the receiver's mkpolar is too old for version 2.
+    Samples/Symbol: the sample rate divided by the symbol rate. It need not be a whole number. The signal is 1.35 times as wide as the symbol rate.
+    Amplitude: the RMS amplitude. Peaks reach 1.7 times this, so a USRP clips if it is above 0.58.
+    Length Tag: the name of the tag that gives each burst's length, on its first sample. A USRP Sink needs the same name as its TSB tag name. The PDU's metadata, such as tx_time, also become tags on that sample.
+    Lead-in: silence before each burst, in seconds. A radio's transmitter needs that time to come up.
+    Sample Rate: is used only to turn the lead-in into samples.
+    Flush Size: some radio sinks send only full buffers. Give the size of those buffers in samples. When no PDU is waiting, the block then pads the last buffer with silence. MK Polar Radio Sink does not need this.
+    Edge Tags: adds the tags tx_sob and tx_eob. A USRP needs them to mix bursts that have a tx_time with bursts that have none. Set Edge Tags in MK Polar Radio Sink too.
 
     in: PDUs of bytes. While 1 MB is queued, the block that sends them is made to wait.
-    rejected: PDUs that are too long, not bytes, in an unknown mode, too long for the buffer of a tagged-stream block after this one, or forced past a 32 MB queue, with the reason under "error".
+    rejected: PDUs that cannot be sent. The metadata gives the reason under "error". A PDU is rejected if it is too long, does not hold bytes, names an unknown mode, or finds 32 MB queued. So is a PDU whose burst would not fit the buffer of a tagged-stream block after this one.
 
-    A Function Probe can read sent and rejected.
+    A Function Probe can read the counts sent and rejected.
 
 file_format: 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_fec_encoder
+id: mkpolar_fec_encoder2
 label: MK Polar Encoder Definition
 category: '[Multi-Kernel Polar]'
 flags: [show_id, python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 -   id: pad_to_bytes
     label: Pad to Bytes
     dtype: bool
@@ -70,16 +70,16 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    An encoder for GNU Radio's FEC blocks: plain, extended, tagged, async and the BER curve generator. Bits are one a byte. A packet of any length is filled up with zeros to whole codewords.
+    A polar encoder for GNU Radio's own FEC blocks: the plain, extended, tagged and async encoders, and the BER Curve Generator. Give this block's ID to one of those. It takes one bit in each byte. A packet of any length is padded with zeros to a whole number of codewords.
 
-    Code: the id of an MK Polar Code or Code File block.
-    Pad to Bytes: turn this on for the packed async encoder unless n is a multiple of 8. That block drops a partial last byte, and the decoder then loses a codeword.
-    Parallelism: 0 makes one object, 1 a list of Dimension 1 objects, 2 a list of Dimension 1 lists of Dimension 2. Every FEC block needs objects of its own. Threaded extended blocks take a list (a power of two long for Capillary), and lose the last few frames of a finite stream. The BER curve generator takes one entry for each Es/N0.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
+    Pad to Bytes: turn this on for the FEC Async Encoder with packed bits, unless n is a multiple of 8. That block drops a partial last byte, and the decoder then loses a codeword.
+    Parallelism: each FEC block needs an object of its own. 0 makes one object. 1 makes a list of Dimension 1 objects, and 2 makes Dimension 1 lists of Dimension 2 objects. The BER Curve Generator takes one entry for each Es/N0. A threaded FEC Extended block takes a list, whose length must be a power of two for Capillary. Such a block loses the last few frames of a finite stream.
 
-    What the stock blocks cannot carry safely:
-    - Leave the puncture pattern at '11', and set rate matching in the code.
-    - Keep the MTU at least k bits above your longest packet. A packet over the MTU ends the block's thread for good, and one within k bits of it can overrun the packed async encoder's buffer.
-    - A tagged encoder stalls above 32768 output bytes a packet, unless you raise its minimum output buffer.
+    GNU Radio's FEC blocks have these limits:
+    - Leave their Puncture Pattern at '11'. Set Rate Matching in the code instead.
+    - Keep their MTU at least k bits above your longest packet. A packet over the MTU stops the block for good. A packet within k bits of the MTU can overrun the buffer of the packed async encoder.
+    - A tagged encoder stalls if a packet gives more than 32768 output bytes, unless you raise its Min Output Buffer.
     MK Polar PDU Encoder has none of these limits.
 
 file_format: 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_fec_decoder
+id: mkpolar_fec_decoder2
 label: MK Polar Decoder Definition
 category: '[Multi-Kernel Polar]'
 flags: [show_id, python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: mkpolar.Code.load('tuned:192,96')
 -   id: list_size
     label: List Size
     dtype: int
@@ -99,22 +99,22 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    A decoder for GNU Radio's FEC blocks: plain, extended, tagged, async and the BER curve generator. It takes floats, positive for bit 1; 0 and NaN are erasures. It decodes a packet's whole codewords, and the output includes the encoder's padding.
+    A polar decoder for GNU Radio's own FEC blocks: the plain, extended, tagged and async decoders, and the BER Curve Generator. Give this block's ID to one of those. It takes soft values as floats. A positive value means bit 1, and 0 or NaN means that the bit is unknown. The output includes the zeros with which the encoder padded a packet.
 
-    Code: the id of an MK Polar Code or Code File block.
-    List Size: 1 is plain SC decoding, 8 the usual choice, 1024 the most. It alone can change while running.
-    Algorithm: the stack decoder loses the same blocks as the list, and is slower unless the list is long and the channel good.
-    Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
-    Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
-    Parallelism: 0 makes one object, 1 a list of Dimension 1 objects, 2 a list of Dimension 1 lists of Dimension 2. Every FEC block needs objects of its own. Threaded extended blocks take a list (a power of two long for Capillary), and lose the last few frames of a finite stream. The BER curve generator takes one entry for each Es/N0.
+    Code: the ID of an MK Polar Code or MK Polar Code File block. Until you give one, the block uses a built-in (192,96) code. The encoder and the decoder need the same code.
+    List Size: how many candidate codewords the decoder follows, from 1 to 1024. A longer list loses fewer blocks and takes longer. 8 is the usual choice, and 1 is successive cancellation (SC). This is the only setting that can change while the flowgraph runs.
+    Algorithm: the stack decoder loses the same blocks as the list decoder. It is slower, unless the list is long and the channel is good.
+    Adaptive: tries SC first, and then longer lists for as long as the CRC fails. That saves time on a good channel. The code needs a CRC.
+    Arithmetic: Fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true log-likelihood ratios (LLRs) as input. 8-bit SC works only with a list size of 1.
+    Approximate T5: uses the simplified equation that Bioglio et al. give for the 5x5 kernel. It loses more blocks, so use it only to reproduce their figures.
+    Parallelism: each FEC block needs an object of its own. 0 makes one object. 1 makes a list of Dimension 1 objects, and 2 makes Dimension 1 lists of Dimension 2 objects. The BER Curve Generator takes one entry for each Es/N0. A threaded FEC Extended block takes a list, whose length must be a power of two for Capillary. Such a block loses the last few frames of a finite stream.
 
-    CRC status: the object's crc_failures() and frames() count codewords. The unpacked async decoder puts the packet's failed codewords in the metadata under "iterations".
+    The object's methods frames() and crc_failures() count codewords. The FEC Async Decoder with unpacked bits puts the number of a packet's failed codewords in its metadata, under "iterations".
 
-    What the stock blocks cannot carry safely:
-    - Leave the puncture pattern at '11' and the annihilator at None.
-    - Keep the MTU above your longest packet. A packet at or over the MTU ends the block's thread for good, so do not feed the async decoder lengths that come off the air.
-    - A tagged decoder stalls above 16383 input values a packet, unless you raise the minimum output buffer of the block before it.
+    GNU Radio's FEC blocks have these limits:
+    - Leave their Puncture Pattern at '11', and their Annihilator at None.
+    - Keep their MTU above your longest packet. A packet at or over the MTU stops the block for good. So do not let a length that came over the air reach the async decoder.
+    - A tagged decoder stalls if a packet has more than 16383 input values, unless you raise the Min Output Buffer of the block before it.
     MK Polar PDU Decoder has none of these limits, and MK Polar Stream Decoder is faster.
 
 file_format: 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_burst_receiver
+id: mkpolar_burst_receiver2
 label: MK Polar Burst Receiver
 category: '[Multi-Kernel Polar]'
 flags: [python, cpp]
@@ -8,7 +8,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: code
+    default: None
 -   id: samples_per_symbol
     label: Samples/Symbol
     dtype: real

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_code_file
+id: mkpolar_code_file2
 label: MK Polar Code File
 category: '[Multi-Kernel Polar]'
 flags: [show_id, python, cpp]
@@ -8,14 +8,17 @@ parameters:
 -   id: path
     label: File
     dtype: file_open
+    default: tuned:192,96
 -   id: shown_kernels
     label: ${ mkpolar._grc.canvas.kernels_label(globals()) }
     dtype: enum
     options: [kernels]
+    option_labels: [in use]
 -   id: shown_fingerprint
     label: ${ mkpolar._grc.canvas.fingerprint_label(globals()) }
     dtype: enum
     options: [fingerprint]
+    option_labels: [for both ends]
 -   id: value  # GRC's C++ output takes a variable's type from this
     label: Unused
     dtype: int
@@ -40,9 +43,13 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    A code from a file that "mkpolar design -o" or "mkpolar tune -o" wrote. Give this block's id to the blocks at both ends of the link.
+    A polar code from a file, or one of the built-in codes. "mkpolar design -o" and "mkpolar tune -o" write such files. Give this block's ID to the encoder and the decoder.
 
-    File: read when the flowgraph starts. Use a full path, since a relative one depends on where GRC or the flowgraph was started. A name such as tuned:128,64 loads one of the tuned codes that come with mkpolar: n is 64, 90, 128, 144, 192, 200, 256, 384, 1024 or 1536, and k is half of it. tuned:128,64,256 is for a list of 256.
-    5G's codes have names too: nr-uci:N,K for uplink control, nr-dci:N,K,RNTI for downlink control, and nr-bch for the broadcast channel. N is the standard's E, and K is its A.
+    File: the file is read when the flowgraph starts. Use a full path, since a relative one depends on where GRC was started.
+
+    These names can stand in place of a file:
+    - tuned:N,K is one of the tuned codes, which are made for a list of 32. N is 64, 90, 128, 144, 192, 200, 256, 384, 1024 or 1536, and K is half of N. tuned:128,64,256 is made for a list of 256.
+    - nr-uci:N,K is 5G's code for uplink control, and nr-dci:N,K,RNTI for downlink control. N is the standard's E, and K is its A.
+    - nr-bch is 5G's code for the broadcast channel.
 
 file_format: 1

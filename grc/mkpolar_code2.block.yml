@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: mkpolar_code
+id: mkpolar_code2
 label: MK Polar Code
 category: '[Multi-Kernel Polar]'
 flags: [show_id, python, cpp]
@@ -8,12 +8,12 @@ parameters:
 -   id: n
     label: Bits Sent (n)
     dtype: int
-    default: '200'
+    default: '192'
     hide: ${ 'none' if extends is None else 'all' }
 -   id: k
     label: Payload Bits (k)
     dtype: int
-    default: '100'
+    default: '96'
     hide: ${ 'none' if extends is None else 'all' }
 -   id: kernels
     label: Kernels
@@ -23,7 +23,7 @@ parameters:
 -   id: design
     label: Design
     dtype: string
-    default: auto
+    default: precoded
     options: [auto, reliability, distance, hybrid, precoded]
     option_labels: [Auto, Reliability, Distance, Hybrid, Precoded]
     hide: ${ 'none' if extends is None else 'all' }
@@ -35,7 +35,7 @@ parameters:
 -   id: design_list_size
     label: Design List Size
     dtype: int
-    default: '32'
+    default: '8'
     hide: ${ 'all' if extends is not None else 'none' if design == 'precoded' else 'all' }
 -   id: psi
     label: Psi
@@ -84,10 +84,12 @@ parameters:
     label: ${ mkpolar._grc.canvas.kernels_label(globals()) }
     dtype: enum
     options: [kernels]
+    option_labels: [in use]
 -   id: shown_fingerprint
     label: ${ mkpolar._grc.canvas.fingerprint_label(globals()) }
     dtype: enum
     options: [fingerprint]
+    option_labels: [for both ends]
 -   id: value  # GRC's C++ output takes a variable's type from this
     label: Unused
     dtype: int

@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by generate.py from mkpolar_code2.block.yml. Do not edit.
+id: mkpolar_code
+label: MK Polar Code
+flags: [show_id, python, cpp]
+parameters:
+- {id: n, label: Bits Sent (n), dtype: int, default: '200', hide: '${ ''none'' if extends is None else ''all'' }'}
+- {id: k, label: Payload Bits (k), dtype: int, default: '100', hide: '${ ''none'' if extends is None else ''all'' }'}
+- {id: kernels, label: Kernels, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' if kernels is None else ''none'' }'}
+- id: design
+  label: Design
+  dtype: string
+  default: auto
+  options: [auto, reliability, distance, hybrid, precoded]
+  option_labels: [Auto, Reliability, Distance, Hybrid, Precoded]
+  hide: ${ 'none' if extends is None else 'all' }
+- {id: design_ebn0, label: Design Eb/N0 (dB), dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' if design_ebn0 is None else ''none'' }'}
+- {id: design_list_size, label: Design List Size, dtype: int, default: '32', hide: '${ ''all'' if extends is not None else ''none'' if design == ''precoded'' else ''all'' }'}
+- {id: psi, label: Psi, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''none'' if design == ''hybrid'' else ''all'' }'}
+- id: crc
+  label: CRC
+  dtype: raw
+  default: None
+  options: [None, '''CRC6''', '''CRC8''', '''CRC10''', '''CRC11''', '''CRC16''', '''CRC24C''', '''CRC32''']
+  option_labels: [No CRC, CRC6, CRC8, CRC10, CRC11, CRC16, CRC24C, CRC32]
+  hide: ${ 'none' if extends is None else 'all' }
+- id: rate_matching
+  label: Rate Matching
+  dtype: raw
+  default: None
+  options: [None, '''puncture''', '''shorten''']
+  option_labels: [Default, Puncture, Shorten]
+  hide: ${ 'all' if extends is not None else 'part' }
+- id: exact_length
+  label: Exact Length
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if extends is not None else 'part' }
+- id: systematic
+  label: Systematic
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if extends is not None else 'none' if systematic else 'part' }
+- {id: extends, label: Extends Code, dtype: raw, default: None, hide: '${ ''part'' if extends is None else ''none'' }'}
+- {id: more, label: Further Bits, dtype: int, default: '100', hide: '${ ''all'' if extends is None else ''none'' }'}
+- id: shown_kernels
+  label: ${ mkpolar._grc.canvas.kernels_label(globals()) }
+  dtype: enum
+  options: [kernels]
+  option_labels: [in use]
+- id: shown_fingerprint
+  label: ${ mkpolar._grc.canvas.fingerprint_label(globals()) }
+  dtype: enum
+  options: [fingerprint]
+  option_labels: [for both ends]
+- {id: value, label: Unused, dtype: int, default: '0', hide: all}
+- {id: info_set, label: Information Set, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: constraints, label: Constraints, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: convolution, label: Convolution, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- id: bit_reversed
+  label: Bit-Reversed
+  category: Advanced Design
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if extends is not None else 'part' }
+- id: search_order
+  label: Search Kernel Order
+  category: Advanced Design
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if extends is not None else 'part' }
+- id: estimator
+  label: Estimator
+  category: Advanced Design
+  dtype: raw
+  default: None
+  options: [None, '''gaussian''', '''monte-carlo''']
+  option_labels: [Default, Gaussian (DE/GA), Monte Carlo]
+  hide: ${ 'all' if extends is not None else 'part' }
+- {id: design_frames, label: Monte-Carlo Frames, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: design_seed, label: Monte-Carlo Seed, category: Advanced Design, dtype: int, default: '0', hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: sent_positions, label: Sent Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: message_positions, label: Message Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+- {id: systematic_positions, label: Systematic Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
+value: ${ mkpolar.Code.extended(extends, more) if extends is not None else mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic, sent_positions=sent_positions, message_positions=message_positions, systematic_positions=systematic_positions) }
+asserts: ['${ extends is None or isinstance(extends, mkpolar.Code) }']
+templates:
+  imports: from gnuradio import mkpolar
+  var_make: '% if str(extends) != ''None'':
+
+    self.${id} = ${id} = mkpolar.Code.extended(${extends}, ${more})
+
+    % else:
+
+    self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == ''hybrid'' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == ''precoded'' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic}, sent_positions=${sent_positions}, message_positions=${message_positions}, systematic_positions=${systematic_positions})
+
+    % endif'
+  callbacks: ['mkpolar.try_setting(self.${id}, ''n'', ${n})', 'mkpolar.try_setting(self.${id}, ''k'', ${k})', 'mkpolar.try_setting(self.${id}, ''kernels'', ${kernels})', 'mkpolar.try_setting(self.${id}, ''design'', ${design})', 'mkpolar.try_setting(self.${id}, ''design_ebn0'', ${design_ebn0})', 'mkpolar.try_setting(self.${id}, ''design_list_size'', ${design_list_size})', 'mkpolar.try_setting(self.${id}, ''psi'', ${psi})', 'mkpolar.try_setting(self.${id}, ''crc'', ${crc})', 'mkpolar.try_setting(self.${id}, ''rate_matching'', ${rate_matching})', 'mkpolar.try_setting(self.${id}, ''exact_length'', ${exact_length})', 'mkpolar.try_setting(self.${id}, ''systematic'', ${systematic})', 'mkpolar.try_setting(self.${id}, ''info_set'', ${info_set})', 'mkpolar.try_setting(self.${id}, ''constraints'', ${constraints})', 'mkpolar.try_setting(self.${id}, ''convolution'', ${convolution})', 'mkpolar.try_setting(self.${id}, ''bit_reversed'', ${bit_reversed})', 'mkpolar.try_setting(self.${id}, ''search_order'',
+      ${search_order})', 'mkpolar.try_setting(self.${id}, ''estimator'', ${estimator})', 'mkpolar.try_setting(self.${id}, ''design_frames'', ${design_frames})', 'mkpolar.try_setting(self.${id}, ''design_seed'', ${design_seed})', 'mkpolar.try_setting(self.${id}, ''sent_positions'', ${sent_positions})', 'mkpolar.try_setting(self.${id}, ''message_positions'', ${message_positions})', 'mkpolar.try_setting(self.${id}, ''systematic_positions'', ${systematic_positions})', 'mkpolar.try_setting(self.${id}, ''extends'', ${extends})', 'mkpolar.try_setting(self.${id}, ''more'', ${more})']
+cpp_templates:
+  includes: ['#include <gnuradio/mkpolar/code.h>']
+  var_make: "<% from gnuradio.mkpolar._grc import cpp %>\\\n${id} = 0;\n    gr::mkpolar::code::sptr ${id}_object = ${cpp.designed(context.kwargs)};"
+  packages: [gnuradio-mkpolar]
+  link: ['mkpolar::gnuradio-mkpolar']
+documentation: 'A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block''s id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts. The block shows its kernels, and the fingerprint by which two operators can compare codes.
+
+
+  Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
+
+  Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints, and often takes 2 x 2 kernels alone; Exact Length prevents that. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
+
+  Design Eb/N0: per payload bit; None chooses.
+
+  Design List Size: the decoder''s list size, for the precoded design.
+
+  Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
+
+  CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
+
+  Rate Matching: needed if your kernels'' product exceeds n. Do not use the FEC blocks'' puncture pattern.
+
+  Exact Length: no rate matching; n must be a product of 2, 3 and 5.
+
+  Systematic: the same codewords, but each holds its payload, which gives fewer bit errors. Both ends must agree.
+
+  Extends Code, Further Bits: for incremental redundancy. Give another code''s id, and this becomes a longer code whose first bits are that one''s codeword.
+
+  Information Set: k + CRC input positions, in place of a design.
+
+  Constraints: beside an information set, frozen inputs that are parities of earlier ones, such as {9: [3, 6]}.
+
+  Convolution: a PAC code''s polynomial, such as 0o133, in place of constraints.
+
+  Sent Positions: beside kernels, each sent bit''s position in the codeword, in any order and with repeats.
+
+  Message Positions: the input of each payload bit and then each CRC bit, in place of an information set.
+
+  Systematic Positions: where a systematic payload stands among the bits sent.
+
+  Bit-Reversed: the codeword order of GNU Radio''s own POLAR blocks; n is then a power of two.
+
+  Search Kernel Order: reorders the kernels by the paper''s metric.
+
+  Estimator: how reliabilities are found. Your own kernels need Monte Carlo, which takes about a second at each edit: save such a code with "mkpolar design -o" and use MK Polar Code File.'
+file_format: 1
