@@ -95,9 +95,23 @@ def test_async_decoder_takes_any_length(random):
     messages = [pdu(soft.ravel()[:length]) for length in lengths] + [pdu(-soft.ravel())]
     variable = decoder(code)
     (out,) = run_messages(fec.async_decoder(variable), messages)
+    # From 3.10.10 on, the stock block rounds 89 values up to a codeword.
+    rounded_up = int(gr.minor_version()) >= 10
     for (metadata, data), length in zip(out, lengths):
-        assert data.startswith(bits[: length // 90].tobytes()) and metadata["iterations"] == 0
-    assert out[-1][0]["iterations"] == variable.crc_failures() == 3 and variable.frames() == 7
+        whole = 1 if rounded_up and length == 89 else length // 90
+        assert data.startswith(bits[:whole].tobytes()) and metadata["iterations"] == 0
+    assert out[-1][0]["iterations"] == variable.crc_failures() == 3
+    assert variable.frames() == 7 + rounded_up
+
+
+def test_a_rounded_up_codeword_stays_within_the_async_decoders_buffer():
+    """The stock block copies a PDU to a buffer that it sizes from the MTU, and we read from that."""
+    for n, k in (90, 37), (1000, 3), (64, 64), (200, 199):
+        variable = decoder(Code(n, k, design="distance"), 1)
+        for mtu in range(1, 300):
+            room = int(8 * mtu / variable.rate() + 0.5)
+            variable.set_frame_size(int(room * variable.rate() + 0.5))
+            assert variable.get_input_size() <= room
 
 
 def test_a_pdu_over_the_mtu_touches_no_memory():
