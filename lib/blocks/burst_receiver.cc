@@ -14,6 +14,9 @@ namespace {
 
 constexpr int buffer_samples = 1 << 17;
 
+// work() takes at most so many samples, so that it can tell whether more are waiting.
+constexpr int most_at_once = buffer_samples / 4;
+
 std::string interference_text(unsigned kinds) {
     std::string text;
     for (const auto &[kind, name] :
@@ -70,7 +73,7 @@ public:
     explicit receiver_block(const settings &given)
         : sync_block("mkpolar_burst_receiver", io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
-          d_code(given.code), d_receiver(given.code, given.samples_per_symbol),
+          d_code(given.code), d_receiver(given.code, given.samples_per_symbol, given.threads),
           d_decoders(given.decoder, [this](const auto *own) { return make_decoders(own); }),
           d_outputs(this) {
         message_port_register_out(d_symbols_port);
@@ -87,8 +90,9 @@ public:
         set_output_multiple(1);
         const resumption saved = resume(*this);
         if (std::exchange(d_is_paused, false) && !saved.is_same_run)
-            receiver_finish(d_receiver.get(), d_decoders.current()->get(), own_listener());
+            receiver_finish(d_receiver.get(), latest_decoders(), own_listener());
         write(saved.input.items(), saved.input.count());
+        flush();
         return sync_block::start();
     }
 
@@ -96,8 +100,8 @@ public:
     // input itself has ended.
     bool stop() override {
         d_is_paused = detail() && !detail()->done();
-        (d_is_paused ? receiver_pause : receiver_finish)(
-            d_receiver.get(), d_decoders.current()->get(), own_listener());
+        (d_is_paused ? receiver_pause : receiver_finish)(d_receiver.get(), latest_decoders(),
+                                                         own_listener());
         set_output_multiple(buffer_samples / 2);
         return sync_block::stop();
     }
@@ -109,9 +113,14 @@ public:
 
     void set_list_size(int list_size) override { d_decoders.set_list_size(list_size); }
 
+    // If no more samples wait, this call may be the last, and GNU Radio ends the blocks that listen
+    // to this one before it calls stop(). So no burst is left with another thread then.
     int work(int count, gr_vector_const_void_star &in, gr_vector_void_star & /*out*/) override {
-        write(in[0], count);
-        return count;
+        const int taken = std::min(count, most_at_once);
+        write(in[0], taken);
+        if (taken == count)
+            flush();
+        return taken;
     }
 
 private:
@@ -127,9 +136,21 @@ private:
         return owner;
     }
 
+    void flush() { receiver_flush(d_receiver.get(), own_listener()); }
+
+    // Other threads may still be using the set before.
+    decoders *latest_decoders() {
+        auto latest = d_decoders.current();
+        if (latest != d_in_use) {
+            flush();
+            d_in_use = std::move(latest);
+        }
+        return d_in_use->get();
+    }
+
     void write(const void *samples, size_t count) {
-        receiver_write(d_receiver.get(), d_decoders.current()->get(),
-                       static_cast<const float *>(samples), count, own_listener());
+        receiver_write(d_receiver.get(), latest_decoders(), static_cast<const float *>(samples),
+                       count, own_listener());
     }
 
     static void deliver(void *self, const reception *reception) {
@@ -146,7 +167,10 @@ private:
         if ((status != PACKET_OTHER_CODE && status != PACKET_OTHER_VERSION) ||
             !worth_logging(++d_mismatches))
             return;
-        if (status == PACKET_OTHER_VERSION)
+        if (burst.header.has_parts)
+            d_logger->warn("a burst is a retransmission between two stations (mkpolar link), "
+                           "which only the station that it is meant for can decode");
+        else if (status == PACKET_OTHER_VERSION)
             d_logger->warn("a burst is in a format of a later release; upgrade mkpolar");
         else if (d_code)
             d_logger->warn("code mismatch: the sender's fingerprint ends in {:04x}, and this "
@@ -172,8 +196,9 @@ private:
     }
 
     const code::sptr d_code;
-    const handle<receiver, receiver_create, receiver_destroy, false> d_receiver;
+    const handle<receiver, receiver_create_threaded, receiver_destroy, false> d_receiver;
     live_decoders<decoder_set> d_decoders;
+    std::shared_ptr<const decoder_set> d_in_use;
     bool d_is_paused = false;
     const pmt::pmt_t d_symbols_port = pmt::intern("symbols");
     packet_outputs d_outputs;

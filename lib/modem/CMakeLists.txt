@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(Volk REQUIRED)
+find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW_LIBRARY fftw3f REQUIRED)
+find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
 
 # The format's codes stand once, in the manual.
 set(table ${PROJECT_SOURCE_DIR}/docs/burst-codes.csv)
@@ -16,16 +19,27 @@ add_library(mkpolar-modem STATIC
     format/alignment.c format/burst.c format/codebook.c format/codes.c format/framing.c format/header.c
     format/packet.c format/pulse.c
     send/transmitter.c
-    receive/receiver.c
+    receive/receiver.c receive/crew.c
     receive/front_end.c receive/tones.c receive/detector.c receive/acquisition.c
     receive/demodulator.c receive/sampler.c receive/echoes.c receive/equaliser.c receive/gain.c
-    receive/symbols.c receive/noise.c receive/refinement.c
-    receive/decoders.c receive/header_reader.c receive/payload_reader.c receive/diagnosis.c
+    receive/layout.c receive/symbols.c receive/noise.c receive/refinement.c
+    receive/decoders.c receive/header_reader.c receive/payload_reader.c receive/burst_reader.c
+    receive/diagnosis.c
     survey/signals.c survey/survey.c)
 target_include_directories(mkpolar-modem
-    PUBLIC ${PROJECT_SOURCE_DIR}/lib PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+    PUBLIC ${PROJECT_SOURCE_DIR}/lib PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FFTW_INCLUDE_DIR})
 # The receiver keeps every value finite, so complex products need no checks for infinity.
-target_compile_options(mkpolar-modem PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd
-    $<$<C_COMPILER_ID:GNU>:-fcx-limited-range -ffp-contract=fast>)
+# Predictive commoning would move the search's sums through the stack.
+target_compile_options(mkpolar-modem PRIVATE -fno-math-errno -fno-trapping-math
+    $<$<C_COMPILER_ID:GNU>:-fcx-limited-range -ffp-contract=fast -fno-predictive-commoning>)
+target_compile_options(mkpolar-modem PUBLIC $<$<COMPILE_LANGUAGE:C>:-fopenmp-simd>) # for its headers too
 target_compile_definitions(mkpolar-modem PRIVATE INLINE_UNDER_SANITIZERS)
-target_link_libraries(mkpolar-modem PUBLIC mkpolar Volk::volk m PRIVATE mkpolar-support)
+target_link_libraries(mkpolar-modem PUBLIC mkpolar Volk::volk m
+    PRIVATE mkpolar-support ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} Threads::Threads)
+
+if(MKPOLAR_CORE_ONLY)
+    target_compile_definitions(mkpolar-modem PRIVATE WITHOUT_GNURADIO)
+else()
+    target_sources(mkpolar-modem PRIVATE dsp/planner_lock.cc)
+    target_link_libraries(mkpolar-modem PRIVATE gnuradio::gnuradio-fft)
+endif()

@@ -29,25 +29,30 @@ static void check_fft(void) {
         randomise(SIGNAL(in), size);
         signal_copy(SIGNAL(in), size, SIGNAL(out));
         fft_run(&fft, SIGNAL(out), size);
+        for (ptrdiff_t i = 0; i < size; ++i) {
+            fft.in[2 * i] = in.re[i];
+            fft.in[2 * i + 1] = in.im[i];
+        }
+        fft_powers(&fft, size, odd.re);
         for (int bin = 0; bin < size; bin += 1 + below(size / 32)) {
             double complex sum = 0;
             for (int i = 0; i < size; ++i)
                 sum += at(SIGNAL(in), i) * cexp(-2 * M_PI * I * bin * i / size);
             check_near("the FFT", at(SIGNAL(out), bin), sum, sqrt(size));
+            check_near("its power", odd.re[bin], sum * conj(sum), 10. * size);
         }
     }
 }
 
 static void check_filters(int count, int tap_count) {
     randomise(SIGNAL(taps), tap_count);
-    filter_real(SIGNAL(in), taps.re, tap_count, count, SIGNAL(out));
-    filter_plane(in.im, taps.re, tap_count, count, odd.re);
+    randomise(SIGNAL(odd), REAL_TAPS);
+    filter_real(SIGNAL(in), odd.re, count, SIGNAL(out));
     for (int i = 0; i < count; ++i) {
         double complex sum = 0;
-        for (int tap = 0; tap < tap_count; ++tap)
-            sum += taps.re[tap] * at(SIGNAL(in), i + tap);
-        check_near("filter_real", at(SIGNAL(out), i), sum, tap_count);
-        check_near("filter_plane", odd.re[i], cimag(sum), tap_count);
+        for (int tap = 0; tap < REAL_TAPS; ++tap)
+            sum += odd.re[tap] * at(SIGNAL(in), i + tap);
+        check_near("filter_real", at(SIGNAL(out), i), sum, REAL_TAPS);
     }
     signal_copy(SIGNAL(in), count, SIGNAL(out));
     correlate(SIGNAL(in), SIGNAL(taps), tap_count, count, SIGNAL(out));

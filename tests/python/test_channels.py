@@ -147,17 +147,38 @@ def test_strong_bursts_behind_a_stock_agc(mode, agc, random):
 
 
 @pytest.mark.blocks
-def test_results_do_not_depend_on_how_the_input_is_cut(random):
+def test_results_depend_neither_on_threads_nor_on_how_the_input_is_cut(random):
     bursts = transmit(None, [random.bytes(200)], mode="qpsk-1/2")
     np.concatenate(list(air.on_air(bursts, 12, URBAN, 3, random))).tofile("air")
     outcomes = []
-    for most in 37, 100000:
-        graph, receiver = gr.top_block(), mkpolar.burst_receiver()
+    for most, threads in (37, 1), (100000, 1), (37, 2), (100000, 2), (100000, 5):
+        graph, receiver = gr.top_block(), mkpolar.burst_receiver(threads=threads)
         graph.connect(blocks.file_source(8, "air"), receiver)
         ports = [Port(graph, receiver, name) for name in ("out", "damaged")]
         graph.run(most)
         outcomes.append([port.messages() for port in ports])
-    assert outcomes[0] == outcomes[1] and sum(map(len, outcomes[0])) == 12
+    assert outcomes == [outcomes[0]] * 5 and sum(map(len, outcomes[0])) == 12
+
+
+@pytest.mark.blocks
+def test_threads_lose_no_packet_while_the_list_size_changes(random):
+    payloads = [random.bytes(300) for _ in range(40)]
+    bursts = transmit(None, payloads, mode="16qam-1/2")
+    np.concatenate(list(air.on_air(bursts, 40, air.clear, 12, random))).tofile("air")
+    graph, receiver = gr.top_block(), mkpolar.burst_receiver(threads=3)
+    graph.connect(blocks.file_source(8, "air"), receiver)
+    out = Port(graph, receiver, "out")
+    graph.start()
+    for list_size in [1, 4, 16, 2] * 4:
+        receiver.set_list_size(list_size)
+    graph.wait()
+    assert payloads_of(out.messages()) == payloads
+
+
+@pytest.mark.parametrize("threads", [0, -1, 257])
+def test_a_wrong_number_of_threads(threads):
+    with pytest.raises(ValueError, match=f"threads = {threads}; use 1 to 256"):
+        mkpolar.burst_receiver(threads=threads)
 
 
 @pytest.mark.blocks

@@ -80,7 +80,7 @@ def test_only_the_parts_together_are_decoded(mode, size, esn0, steps, random):
     assert peer.station.receive() == [payload] and progress and not answer.failures
 
 
-def test_other_receivers_take_a_retry_for_another_format(random):
+def test_other_receivers_take_a_retry_for_another_format(random, capfd):
     peer, payload = Peer(random, mode="qpsk-1/2"), random.bytes(200)
     peer.say(peer.frame())
     peer.station.send(payload)
@@ -92,6 +92,8 @@ def test_other_receivers_take_a_retry_for_another_format(random):
     peer.say(peer.frame(report=model.report(sent.serial, attempt=1)), wait=3000, asks=False)
     for ((metadata, _),) in extension, peer.others:
         assert metadata["error"] == "unknown burst format"
+    logged = "".join(capfd.readouterr())
+    assert "retransmission between two stations" in logged and "upgrade" not in logged
     counts = peer.station.statistics()
     assert (counts["extensions"], counts["resends"], counts["queued"]) == (1, 1, 1)
     peer.say(peer.frame(received=202), asks=False)

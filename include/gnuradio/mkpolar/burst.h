@@ -101,6 +101,10 @@ public:
 
         mkp_decoder_settings decoder = default_decoder(); //!< A list, without soft_output.
         double samples_per_symbol = 4;                    //!< From 1.5 to 10000, whole or not.
+
+        //! From 1 to 256, of which up to 8 are used. Any number gives the same packets and
+        //! metadata, in the same order.
+        int threads = 1;
     };
 
     static sptr create(const settings &settings);

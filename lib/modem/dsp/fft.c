@@ -1,69 +1,69 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The four-step FFT. The values form rows of LANES. It transforms the columns, multiplies by
-// twiddle factors, transposes, and transforms the columns again, so every butterfly works on whole
-// vectors.
+// Each size is planned once, and all threads share the plans. FFTW [Frigo05] is slower on two
+// planes than on pairs, even with the copies that pairs take.
 #include "modem/dsp/fft.h"
 
-#include <math.h>
+#include "modem/dsp/planner_lock.h"
 
-enum { MOST_ROWS = LONGEST_FFT / LANES };
+#include <fftw3.h>
+#include <pthread.h>
+#include <stdlib.h>
 
-static int reversed(int row, int rows) { return (int)mirror_bits(row, __builtin_ctz(rows)); }
+enum { SIZES = 5 };
+_Static_assert(SHORTEST_FFT << (SIZES - 1) == LONGEST_FFT, "each power of two has a plan");
 
-void fft_init(struct fft *self) {
-    for (int i = 0; i < MOST_ROWS; ++i)
-        set_at(SIGNAL(self->turns), i, phasor(-2 * M_PI * i / MOST_ROWS));
-    for (int size = SHORTEST_FFT; size <= LONGEST_FFT; size *= 2)
-        for (int i = 0; i < size; ++i)
-            set_at(SIGNAL(self->twiddles), size + i,
-                   phasor(-2 * M_PI * reversed(i / LANES, size / LANES) * (i % LANES) / size));
+static fftwf_plan plans[SIZES];
+
+// A plan's rounding must be the same in every run. So nothing is timed, and what others have left
+// in the planner is put aside meanwhile: its wisdom, which comes of timing, and its threads.
+static void make_plans(void) {
+    static struct fft model;
+    char *wisdom = fftwf_export_wisdom_to_string();
+    const int threads = fftwf_planner_nthreads();
+    fftwf_forget_wisdom();
+    if (threads > 1)
+        fftwf_plan_with_nthreads(1);
+    for (int i = 0; i < SIZES; ++i)
+        plans[i] = fftwf_plan_dft_1d(SHORTEST_FFT << i, (fftwf_complex *)model.in,
+                                     (fftwf_complex *)model.out, FFTW_FORWARD,
+                                     FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+    if (threads > 1)
+        fftwf_plan_with_nthreads(threads);
+    if (wisdom)
+        fftwf_import_wisdom_from_string(wisdom);
+    free(wisdom);
 }
 
-// Transforms each column, and leaves the rows in bit-reversed order.
-ALWAYS_INLINE void transform_columns(const struct fft *self, struct signal values, int rows,
-                                     ptrdiff_t width) {
-    for (int half = rows / 2, stride = MOST_ROWS / rows; half > 0; half /= 2, stride *= 2)
-        for (int block = 0; block < rows; block += 2 * half)
-            for (int row = 0; row < half; ++row) {
-                const struct signal a = from(values, (block + row) * width);
-                const struct signal b = from(a, half * width);
-                const float cosine = self->turns.re[(ptrdiff_t)row * stride];
-                const float sine = self->turns.im[(ptrdiff_t)row * stride];
-                for (ptrdiff_t first = 0; first < width; first += LANES)
-#pragma omp simd
-                    for (ptrdiff_t i = first; i < first + LANES; ++i) {
-                        const float re = a.re[i] - b.re[i];
-                        const float im = a.im[i] - b.im[i];
-                        a.re[i] += b.re[i];
-                        a.im[i] += b.im[i];
-                        b.re[i] = re * cosine - im * sine;
-                        b.im[i] = re * sine + im * cosine;
-                    }
-            }
+static void make_plans_under_lock(void) { with_planner_locked(make_plans); }
+
+void fft_init(struct fft *self) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    ASSERT(fftwf_alignment_of(self->in) == 0);
+    pthread_once(&once, make_plans_under_lock);
+}
+
+static void transform(struct fft *self, int size) {
+    ASSERT(size >= SHORTEST_FFT && size <= LONGEST_FFT && (size & (size - 1)) == 0);
+    fftwf_execute_dft(plans[__builtin_ctz(size / SHORTEST_FFT)], (fftwf_complex *)self->in,
+                      (fftwf_complex *)self->out);
 }
 
 VECTORISED(void, fft_run, (struct fft * self, struct signal values, int size),
            (self, values, size)) {
-    ASSERT(size >= SHORTEST_FFT && size <= LONGEST_FFT && (size & (size - 1)) == 0);
-    const int rows = size / LANES;
-    const struct signal twiddles = from(SIGNAL(self->twiddles), size);
-    const struct signal spare = SIGNAL(self->spare);
-    transform_columns(self, values, rows, LANES);
 #pragma omp simd
-    for (int i = 0; i < size; ++i) {
-        const float re = values.re[i];
-        values.re[i] = re * twiddles.re[i] - values.im[i] * twiddles.im[i];
-        values.im[i] = re * twiddles.im[i] + values.im[i] * twiddles.re[i];
+    for (ptrdiff_t i = 0; i < size; ++i) {
+        self->in[2 * i] = values.re[i];
+        self->in[2 * i + 1] = values.im[i];
     }
-    for (int row = 0; row < rows; ++row) {
-        const struct signal own = from(values, (ptrdiff_t)reversed(row, rows) * LANES);
-        for (int lane = 0; lane < LANES; ++lane) {
-            spare.re[lane * rows + row] = own.re[lane];
-            spare.im[lane * rows + row] = own.im[lane];
-        }
+    transform(self, size);
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < size; ++i) {
+        values.re[i] = self->out[2 * i];
+        values.im[i] = self->out[2 * i + 1];
     }
-    transform_columns(self, spare, LANES, rows);
-    for (ptrdiff_t lane = 0; lane < LANES; ++lane)
-        signal_copy(from(spare, (ptrdiff_t)reversed((int)lane, LANES) * rows), rows,
-                    from(values, lane * rows));
+}
+
+void fft_powers(struct fft *self, int size, float *powers) {
+    transform(self, size);
+    find_pair_powers(self->out, size, powers);
 }

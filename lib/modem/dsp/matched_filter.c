@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+_Static_assert((int)FILTER_TAPS == (int)REAL_TAPS, "filter_real has one length");
+
 void matched_filter_init(struct matched_filter *self) {
     for (int phase = 0; phase < FILTER_PHASES; ++phase)
         for (int tap = 0; tap < FILTER_TAPS; ++tap)
@@ -16,5 +18,5 @@ void matched_values(const struct matched_filter *self, struct signal in, double 
     ASSERT(first >= 0); // The cast and the remainder below round towards 0.
     const ptrdiff_t place = (ptrdiff_t)(first * FILTER_PHASES + 0.5);
     filter_real(from(in, place / FILTER_PHASES - FILTER_BEFORE), self->taps[place % FILTER_PHASES],
-                FILTER_TAPS, count, out);
+                count, out);
 }

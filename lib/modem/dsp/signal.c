@@ -25,53 +25,55 @@ void signal_clear(struct signal self, ptrdiff_t count) {
     memset(self.im, 0, count * sizeof *self.im);
 }
 
-VECTORISED(void, filter_plane,
-           (const float *in, const float *taps, int tap_count, int count, float *out),
-           (in, taps, tap_count, count, out)) {
-    for (int first = 0; first < count; first += STRIP) {
-        float sums[STRIP] = {0};
-        for (int tap = 0; tap < tap_count; ++tap)
-            for (int i = 0; i < STRIP; ++i)
-                sums[i] += taps[tap] * in[(ptrdiff_t)first + tap + i];
-        memcpy(out + first, sums, sizeof sums);
-    }
-}
+// The filters make this many runs of outputs at once, which fills the registers.
+enum { RUNS = 4, AT_ONCE = RUNS * RUN };
 
-VECTORISED(void, filter_real,
-           (struct signal in, const float *taps, int tap_count, int count, struct signal out),
-           (in, taps, tap_count, count, out)) {
-    for (int first = 0; first < count; first += STRIP) {
-        float re[STRIP] = {0};
-        float im[STRIP] = {0};
-        for (int tap = 0; tap < tap_count; ++tap) {
-            const struct signal own = from(in, first + tap);
-            for (int i = 0; i < STRIP; ++i) {
-                re[i] += taps[tap] * own.re[i];
-                im[i] += taps[tap] * own.im[i];
+// Loads that are not aligned cost more than the arithmetic. So each run of inputs is loaded once,
+// and serves every run of outputs that it meets at taps a run apart.
+VECTORISED(void, filter_real, (struct signal in, const float *taps, int count, struct signal out),
+           (in, taps, count, out)) {
+    enum { TAP_RUNS = REAL_TAPS / RUN };
+    for (int first = 0; first < count; first += AT_ONCE) {
+        float_run re[RUNS] = {0}, im[RUNS] = {0};
+#pragma GCC unroll 1
+        for (int tap = 0; tap < RUN; ++tap)
+#pragma GCC unroll 16
+            for (ptrdiff_t read = 0; read < RUNS + TAP_RUNS - 1; ++read) {
+                const struct signal own = from(in, first + tap + read * RUN);
+                const float_run own_re = RUN_AT(own.re), own_im = RUN_AT(own.im);
+#pragma GCC unroll 4
+                for (int run = 0; run < RUNS; ++run)
+                    if (read >= run && read - run < TAP_RUNS) {
+                        re[run] += taps[tap + (read - run) * RUN] * own_re;
+                        im[run] += taps[tap + (read - run) * RUN] * own_im;
+                    }
             }
+#pragma GCC unroll 4
+        for (ptrdiff_t run = 0; run < RUNS; ++run) {
+            RUN_AT(out.re + first + run * RUN) = re[run];
+            RUN_AT(out.im + first + run * RUN) = im[run];
         }
-        memcpy(out.re + first, re, sizeof re);
-        memcpy(out.im + first, im, sizeof im);
     }
 }
 
 VECTORISED(void, correlate,
            (struct signal in, struct signal taps, int tap_count, int count, struct signal out),
            (in, taps, tap_count, count, out)) {
-    for (int first = 0; first < count; first += STRIP) {
-        float re[STRIP];
-        float im[STRIP];
-        memcpy(re, out.re + first, sizeof re);
-        memcpy(im, out.im + first, sizeof im);
-        for (int tap = 0; tap < tap_count; ++tap) {
-            const struct signal own = from(in, first + tap);
-            for (int i = 0; i < STRIP; ++i) {
-                re[i] += taps.re[tap] * own.re[i] + taps.im[tap] * own.im[i];
-                im[i] += taps.re[tap] * own.im[i] - taps.im[tap] * own.re[i];
+    for (int first = 0; first < count; first += AT_ONCE) {
+        float_run re[RUNS] = {0}, im[RUNS] = {0};
+        for (int tap = 0; tap < tap_count; ++tap)
+#pragma GCC unroll 4
+            for (ptrdiff_t run = 0; run < RUNS; ++run) {
+                const struct signal own = from(in, first + tap + run * RUN);
+                const float_run own_re = RUN_AT(own.re), own_im = RUN_AT(own.im);
+                re[run] = re[run] + taps.re[tap] * own_re + taps.im[tap] * own_im;
+                im[run] = im[run] + taps.re[tap] * own_im - taps.im[tap] * own_re;
             }
+#pragma GCC unroll 4
+        for (ptrdiff_t run = 0; run < RUNS; ++run) {
+            RUN_AT(out.re + first + run * RUN) += re[run];
+            RUN_AT(out.im + first + run * RUN) += im[run];
         }
-        memcpy(out.re + first, re, sizeof re);
-        memcpy(out.im + first, im, sizeof im);
     }
 }
 
@@ -82,24 +84,29 @@ VECTORISED(void, rotate,
     float turns[2][STRIP];
     const double complex each = cexp(I * step);
     double complex leap = 1;
-    for (int i = 0; i < STRIP; ++i, leap *= each) {
+    for (int i = 0; i < 8; ++i, leap *= each) {
         turns[0][i] = (float)creal(leap);
         turns[1][i] = (float)cimag(leap);
     }
+#pragma GCC unroll 2
+    for (int known = 8; known < STRIP; known *= 2, leap *= leap)
+        for (int i = 0; i < known; ++i) {
+            const float cosine = (float)creal(leap), sine = (float)cimag(leap);
+            turns[0][known + i] = turns[0][i] * cosine - turns[1][i] * sine;
+            turns[1][known + i] = turns[0][i] * sine + turns[1][i] * cosine;
+        }
     double complex turn = first;
     for (int done = 0; done < count; done += STRIP, turn *= leap) {
-        float re[STRIP];
-        float im[STRIP];
-        const struct signal own = from(in, done);
-        for (int i = 0; i < STRIP; ++i) {
-            const float cosine =
-                (float)creal(turn) * turns[0][i] - (float)cimag(turn) * turns[1][i];
-            const float sine = (float)creal(turn) * turns[1][i] + (float)cimag(turn) * turns[0][i];
-            re[i] = own.re[i] * cosine - own.im[i] * sine;
-            im[i] = own.re[i] * sine + own.im[i] * cosine;
+        const float turn_re = (float)creal(turn), turn_im = (float)cimag(turn);
+#pragma GCC unroll 8
+        for (int i = 0; i < STRIP; i += RUN) {
+            const float_run cosine =
+                turn_re * RUN_AT(turns[0] + i) - turn_im * RUN_AT(turns[1] + i);
+            const float_run sine = turn_re * RUN_AT(turns[1] + i) + turn_im * RUN_AT(turns[0] + i);
+            const float_run re = RUN_AT(in.re + done + i), im = RUN_AT(in.im + done + i);
+            RUN_AT(out.re + done + i) = re * cosine - im * sine;
+            RUN_AT(out.im + done + i) = re * sine + im * cosine;
         }
-        memcpy(out.re + done, re, sizeof re);
-        memcpy(out.im + done, im, sizeof im);
     }
 }
 
@@ -107,6 +114,12 @@ VECTORISED(void, find_powers, (struct signal in, int count, float *restrict powe
            (in, count, powers)) {
     for (int i = 0; i < count; ++i)
         powers[i] = in.re[i] * in.re[i] + in.im[i] * in.im[i];
+}
+
+VECTORISED(void, find_pair_powers, (const float *pairs, int count, float *restrict powers),
+           (pairs, count, powers)) {
+    for (ptrdiff_t i = 0; i < count; ++i)
+        powers[i] = pairs[2 * i] * pairs[2 * i] + pairs[2 * i + 1] * pairs[2 * i + 1];
 }
 
 VECTORISED(float, sum_of, (const float *values, int count), (values, count)) {

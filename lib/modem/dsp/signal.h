@@ -48,6 +48,15 @@ static inline float squared(float complex z) {
 
 static inline float complex phasor(double angle) { return cexpf(I * (float)angle); }
 
+// Adds up LANES values by halves, which takes few steps in vectors.
+ALWAYS_INLINE float sum_of_lanes(const float *values) {
+    float quarters[4];
+#pragma omp simd
+    for (int i = 0; i < 4; ++i)
+        quarters[i] = values[i] + values[i + 8] + (values[i + 4] + values[i + 12]);
+    return quarters[0] + quarters[2] + (quarters[1] + quarters[3]);
+}
+
 // Allocates zeros, with `margin` more before and after. Returns false when out of memory. It is to
 // be freed either way.
 bool signal_init(struct signal *signal, size_t count, size_t margin);
@@ -57,9 +66,9 @@ void signal_free(struct signal signal, size_t margin);
 void signal_copy(struct signal in, ptrdiff_t count, struct signal out);
 void signal_clear(struct signal signal, ptrdiff_t count);
 
-// out[i] is the sum of taps[t] in[i + t].
-void filter_plane(const float *in, const float *taps, int tap_count, int count, float *out);
-void filter_real(struct signal in, const float *taps, int tap_count, int count, struct signal out);
+// out[i] is the sum of taps[t] in[i + t], over REAL_TAPS taps.
+enum { REAL_TAPS = 24 };
+void filter_real(struct signal in, const float *taps, int count, struct signal out);
 
 // Adds the sum of conj(taps[t]) in[i + t] to out[i].
 void correlate(struct signal in, struct signal taps, int tap_count, int count, struct signal out);
@@ -68,6 +77,7 @@ void correlate(struct signal in, struct signal taps, int tap_count, int count, s
 void rotate(struct signal in, float complex first, double step, int count, struct signal out);
 
 void find_powers(struct signal in, int count, float *powers);
+void find_pair_powers(const float *pairs, int count, float *powers);
 float sum_of(const float *values, int count);
 
 // Writes in[2 i] to even[i], and in[2 i + 1] to odd[i].

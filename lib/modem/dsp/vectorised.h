@@ -11,6 +11,16 @@
 
 #include "simd/isa.h"
 
+// GCC keeps an array of running sums in memory, so the filters hold theirs in vectors of RUN
+// floats. RUN_AT(pointer) reads or writes one at any address.
+#ifdef __x86_64__
+enum { RUN = 8 };
+#else
+enum { RUN = 4 };
+#endif
+typedef float float_run __attribute__((vector_size(RUN * sizeof(float)), aligned(4), may_alias));
+#define RUN_AT(pointer) (*(float_run *)(pointer))
+
 #ifdef __x86_64__
 
 // NOLINTBEGIN(bugprone-macro-parentheses): these arguments are parts of a declaration.

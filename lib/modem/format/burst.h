@@ -88,4 +88,20 @@ static inline struct slot_cursor slot_cursor_start(const struct shape *shape) {
 void next_slot(struct slot_cursor *cursor, struct slot *slot);
 
 // Writes the slot's symbol. If one of its bits is UNKNOWN_BIT, it writes 0 and returns false.
-bool slot_symbol(const struct slot *slot, const uint8_t *code_bits, float complex *symbol);
+static inline bool slot_symbol(const struct slot *slot, const uint8_t *code_bits,
+                               float complex *symbol) {
+    unsigned labels[2] = {0, 0};
+    *symbol = 0;
+    for (int i = 0; i < slot->bits; ++i) {
+        const unsigned bit = code_bits[slot->places[i]];
+        if (bit == UNKNOWN_BIT)
+            return false;
+        labels[i % 2] |= (bit ^ (slot->flips >> i & 1)) << i / 2;
+    }
+    const float sign = (float)(2 * (int)labels[0] - 1);
+    if (slot->kind == SLOT_SQUARE)
+        *symbol = axis_level(slot->bits / 2, labels[0]) + axis_level(slot->bits / 2, labels[1]) * I;
+    else if (slot->bits)
+        *symbol = slot->kind == SLOT_REAL ? sign : sign * I;
+    return slot->kind != SLOT_OPAQUE;
+}

@@ -18,6 +18,7 @@ int second_list_size(int list_size) {
 static void pair_free(struct decoder_pair *pair) {
     mkp_decoder_destroy(pair->first);
     mkp_decoder_destroy(pair->second);
+    mkp_encoder_destroy(pair->encoder);
     *pair = (struct decoder_pair){0};
 }
 
@@ -30,6 +31,8 @@ static mkp_status pair_init(struct decoder_pair *pair, const mkp_code *code,
     mkp_status status = mkp_decoder_create(code, &settings, &pair->first, error);
     if (status == MKP_OK)
         status = mkp_decoder_create(code, &second, &pair->second, error);
+    if (status == MKP_OK)
+        status = mkp_encoder_create(code, &pair->encoder, error);
     if (status != MKP_OK)
         pair_free(pair);
     return status;

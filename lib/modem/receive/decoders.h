@@ -9,6 +9,7 @@
 struct decoder_pair {
     mkp_decoder *first;
     mkp_decoder *second;
+    mkp_encoder *encoder; // for what they decode, since threads cannot share one
 };
 
 // The list sizes of the two tries, for the size that the user asked for. The second is always the
@@ -26,6 +27,7 @@ struct extended_pair {
 };
 
 struct decoders {
+    int set_count; // A receiver has an array of sets, one a thread, and the first tells how many.
     mkp_decoder_settings settings; // for the modes' codes
     struct decoder_pair own;
     struct decoder_pair fixed[FIXED_CODES];

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receive/demodulator.h"
 
+#include "modem/receive/noise.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -18,13 +20,19 @@ enum {
 static const float RETUNE = 0.08F;
 static const double MAX_FREQUENCY = 0.7 * M_PI;
 
+void shared_dsp_init(struct shared_dsp *self) {
+    fft_init(&self->fft);
+    matched_filter_init(&self->filter);
+    self->tones.fft = &self->fft;
+}
+
 bool demodulator_init(struct demodulator *self, struct shared_dsp *dsp, int most_symbols) {
     const int groups = most_symbols / GROUP_SYMBOLS + 2;
     self->dsp = dsp;
     // The sender's clock may be slow by up to a 500th, which is the sampler's limit.
     self->room = 2 * ((int64_t)most_symbols + most_symbols / 400) + 4 * (int64_t)BURST_LEAD_IN;
     self->gains = calloc(groups, sizeof *self->gains);
-    self->sums = calloc(groups, sizeof *self->sums);
+    self->sums = calloc(noise_sum_count(groups), sizeof *self->sums);
     echoes_init(&self->echoes);
     equaliser_init(&self->equaliser, &dsp->fft);
     return self->gains && self->sums &&
@@ -171,10 +179,10 @@ static struct gain_estimate track_gain(struct demodulator *self, int first, int 
         measurements[group].turn =
             group || !first ? turn : turn * csqrtf(measurements[-1].turn * conjf(turn));
         estimate = gain_step(&self->tracker);
-        for (int i = group * GROUP_SYMBOLS; i < (group + 1) * GROUP_SYMBOLS; ++i) {
-            set_at(SIGNAL(decisions->gains), i, estimate.gain);
-            self->symbols.noise[first + i] = estimate.noise;
-        }
+        const int own = group * GROUP_SYMBOLS;
+        fill_group(decisions->gains.re + own, crealf(estimate.gain));
+        fill_group(decisions->gains.im + own, cimagf(estimate.gain));
+        fill_group(self->symbols.noise + first + own, estimate.noise);
     }
     estimate.rotation *= turn;
     return estimate;

@@ -11,12 +11,14 @@
 #include "modem/receive/symbols.h"
 #include "modem/receive/tones.h"
 
-// The tables and scratch space that the detector and the demodulators share.
+// The tables and scratch space that one thread's detector and demodulators share.
 struct shared_dsp {
     struct fft fft;
     struct matched_filter filter;
     struct tone_canceller tones;
 };
+
+void shared_dsp_init(struct shared_dsp *dsp);
 
 // A demodulator takes this many samples before a burst's first preamble symbol.
 enum { BURST_LEAD_IN = 2 * (LEAD_SYMBOLS + ECHO_REACH + PULSE_REACH) };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/receive/detector.h"
 
+#include "simd/byte_pairs.h"
+
 #include <math.h>
 
 enum {
@@ -9,6 +11,12 @@ enum {
     SYMBOLS = PLACES + PREAMBLE_SYMBOLS,
     PATTERNS = 8, // of four signs, the first being +
     LEAD_IN = SEARCH_SPAN - SEARCH_AHEAD,
+    FINE_PAIRS = 16, // of carriers, one either side of the coarse one
+
+    // The noncoherent stage's numbers for a size of 1: of a turned symbol, and of its two factors.
+    TURNED_UNIT = 6,
+    CARRIER_UNIT = 32,
+    SYMBOL_UNIT = 256 * TURNED_UNIT / CARRIER_UNIT,
 };
 
 // Noise scores 8 in the noncoherent stage and 1 in the coherent one. A clean preamble scores 128 in
@@ -23,137 +31,174 @@ static double carrier_of(int lane) {
     return 2 * M_PI / CARRIER_PERIOD * (lane < LANES / 2 ? lane : lane - (LANES - 1));
 }
 
-static double fine_carrier_of(int index) { return FINE_STEP * (index - (STRIP - 1) / 2.); }
+static double fine_carrier_of(int pair) { return FINE_STEP * (pair + 0.5); }
 
 void detector_init(struct detector *self, const struct matched_filter *filter,
                    struct tone_canceller *tones) {
     self->filter = filter;
     self->tones = tones;
     for (int lane = 0; lane < LANES; ++lane) {
-        for (int i = 0; i < CARRIER_PERIOD; ++i)
-            set_at(SIGNAL(self->carriers[i]), lane, phasor(-carrier_of(lane) * i));
+        for (int i = 0; i < CARRIER_PERIOD; ++i) {
+            self->carriers[i][0][lane] = (int16_t)lround(CARRIER_UNIT * cos(carrier_of(lane) * i));
+            self->carriers[i][1][lane] = (int16_t)lround(-CARRIER_UNIT * sin(carrier_of(lane) * i));
+        }
+        self->thresholds[lane] =
+            (uint16_t)((lane ? NONCOHERENT_THRESHOLD : ON_TUNE_THRESHOLD) * SEGMENT_SYMBOLS *
+                       TURNED_UNIT * TURNED_UNIT / PREAMBLE_SEGMENTS);
         for (int i = 0; i < PREAMBLE_SYMBOLS; ++i)
             set_at(SIGNAL(self->preambles[lane]), i,
                    preamble_symbol(i) * phasor(-carrier_of(lane) * i));
     }
-    for (int sum = 0; sum < SUMS; ++sum)
-        for (int i = 0; i < STRIP; ++i)
-            set_at(SIGNAL(self->fine_carriers[sum]), i, phasor(-fine_carrier_of(i) * SUMMED * sum));
+    for (int sum = 0; sum < SUMS / 2; ++sum)
+        for (int pair = 0; pair < FINE_PAIRS; ++pair)
+            set_at(SIGNAL(self->fine_carriers[sum]), pair,
+                   phasor(fine_carrier_of(pair) * SUMMED * (sum + 0.5)));
 }
 
+// The offset keeps the number positive, so that the cast rounds it to the nearest.
+ALWAYS_INLINE int16_t in_fixed_point(float scaled) {
+    return (int16_t)((int)(scaled * SYMBOL_UNIT + 1024.5F) - 1024);
+}
+
+// A sample is part of its own level, so no scaled one is larger than the root of 2 POWER_REACH.
 static VECTORISED(void, scale_symbols, (struct detector * self), (self)) {
     float powers[SEARCH_AHEAD + STRIP];
     float sums[SEARCH_AHEAD];
     const struct signal filtered = SIGNAL(self->filtered);
     find_powers(filtered, SEARCH_AHEAD, powers);
-    // Summing by doubling keeps a huge sample from spoiling sums that do not hold it.
-    for (int reach = 1, count = SEARCH_AHEAD; reach <= POWER_REACH; reach *= 2) {
-        count -= reach;
-        for (int i = 0; i < count; ++i)
-            sums[i] = powers[i] + powers[i + reach];
-        memcpy(powers, sums, count * sizeof *sums);
+    // No running sum is kept, since a huge sample would spoil it for good.
+    _Static_assert(2 * POWER_REACH == 4 * 8, "a level is eight sums of four samples");
+    for (int i = 0; i < 2 * (SYMBOLS + POWER_REACH) - 4; ++i)
+        sums[i] = powers[i] + powers[i + 1] + (powers[i + 2] + powers[i + 3]);
+    float *scales = powers;
+    for (int i = 0; i < 2 * SYMBOLS; ++i) {
+        const float *own = sums + i;
+        const float sum =
+            own[0] + own[4] + (own[8] + own[12]) + (own[16] + own[20] + (own[24] + own[28]));
+        scales[i] = 1 / sqrtf(sum * (1.F / (2 * POWER_REACH)) + 1e-32F);
     }
-    split_phases(from(filtered, POWER_REACH), SYMBOLS, SIGNAL(self->scaled[0]),
-                 SIGNAL(self->scaled[1]));
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < SYMBOLS; ++i)
+#pragma GCC unroll 2
+        for (int half = 0; half < 2; ++half) {
+            const float scale = self->scales[half][i] = scales[2 * i + half];
+            self->scaled[half].re[i] = scale * filtered.re[POWER_REACH + 2 * i + half];
+            self->scaled[half].im[i] = scale * filtered.im[POWER_REACH + 2 * i + half];
+        }
     for (int half = 0; half < 2; ++half)
-        for (ptrdiff_t i = 0; i < SYMBOLS; ++i) {
-            const float scale = 1 / sqrtf(sums[2 * i + half] / (2 * POWER_REACH) + 1e-32F);
-            self->scales[half][i] = scale;
-            self->scaled[half].re[i] *= scale;
-            self->scaled[half].im[i] *= scale;
+        for (int i = 0; i < SYMBOLS; ++i) {
+            self->rounded[half][0][i] = in_fixed_point(self->scaled[half].re[i]);
+            self->rounded[half][1][i] = in_fixed_point(self->scaled[half].im[i]);
         }
 }
 
-#define WIDTH 4
-#define NAMED(name) name##_4
+#define WIDTH 8
 #define TARGET
 #include "modem/receive/noncoherent_stage.h"
 
 #ifdef __x86_64__
-#define WIDTH 8
-#define NAMED(name) name##_8
-#define TARGET TARGET_AVX2
-#include "modem/receive/noncoherent_stage.h"
-
 #define WIDTH 16
-#define NAMED(name) name##_16
-#define TARGET TARGET_AVX512
+#define TARGET TARGET_AVX2
 #include "modem/receive/noncoherent_stage.h"
 #endif
 
 static void run_noncoherent_stage(struct detector *self) {
-    void (*widest)(struct detector *) = run_noncoherent_stage_4;
+    void (*score_lanes)(struct detector *, int, int) = score_lanes_8;
+    int width = 8;
 #ifdef __x86_64__
-    if (isa_best() == ISA_AVX512)
-        widest = run_noncoherent_stage_16;
-    else if (isa_best() == ISA_AVX2)
-        widest = run_noncoherent_stage_8;
+    if (isa_best() <= ISA_AVX2) {
+        score_lanes = score_lanes_16;
+        width = 16;
+    }
 #endif
-    widest(self);
+    memset(self->passed, false, sizeof self->passed);
+    for (int half = 0; half < 2; ++half)
+        for (int lane = 0; lane < LANES; lane += width)
+            score_lanes(self, half, lane);
 }
 
 // Returns the first place from this one on that passed the noncoherent stage, or SEARCH_BLOCK if
 // none did. `best` gets the lane of its carrier.
-static VECTORISED(int, next_place, (const struct detector *self, int place, int *best),
-                  (self, place, best)) {
-    for (; place < SEARCH_BLOCK; ++place) {
-        const float *scores = self->scores[place % 2][place / 2];
-        int passed = 0;
-#pragma omp simd reduction(| : passed)
-        for (int lane = 0; lane < LANES; ++lane)
-            passed |=
-                scores[lane] > SEGMENT_SYMBOLS * (lane ? NONCOHERENT_THRESHOLD : ON_TUNE_THRESHOLD);
-        if (!passed)
-            continue;
-        *best = 0;
-        for (int lane = 1; lane < LANES; ++lane)
-            *best = scores[lane] > scores[*best] ? lane : *best;
-        break;
-    }
+static int next_place(const struct detector *self, int place, int *best) {
+    const uint8_t *passed = memchr(self->passed + place, true, SEARCH_BLOCK - place);
+    if (!passed)
+        return SEARCH_BLOCK;
+    place = (int)(passed - self->passed);
+    int most = 0;
+    for (int lane = 0; lane < LANES; ++lane)
+        most = max_int(most, self->scores[place][lane] * LANES + LANES - 1 - lane);
+    *best = LANES - 1 - most % LANES;
     return place;
 }
 
-static VECTORISED(struct detection, run_coherent_stage,
-                  (const struct detector *self, int place, int lane), (self, place, lane)) {
+// Takes the preamble and the lane's carrier off the symbols, adds up each SUMMED of them, and
+// returns their energy.
+ALWAYS_INLINE float strip_preamble(const struct detector *self, int place, int lane,
+                                   float sums[2][SUMS]) {
     const float *re = self->scaled[place % 2].re + place / 2;
     const float *im = self->scaled[place % 2].im + place / 2;
     const float *scales = self->scales[place % 2] + place / 2;
     float stripped[2][PREAMBLE_SYMBOLS];
-    float energy = 1e-35F;
-#pragma omp simd reduction(+ : energy)
-    for (int i = 0; i < PREAMBLE_SYMBOLS; ++i) {
-        const float own[] = {re[i] * scales[i], im[i] * scales[i]};
-        stripped[0][i] =
-            own[0] * self->preambles[lane].re[i] - own[1] * self->preambles[lane].im[i];
-        stripped[1][i] =
-            own[0] * self->preambles[lane].im[i] + own[1] * self->preambles[lane].re[i];
-        energy += own[0] * own[0] + own[1] * own[1];
-    }
-    float sums[2][SUMS];
+    float energies[LANES] = {0};
+    for (int first = 0; first < PREAMBLE_SYMBOLS; first += LANES)
+#pragma omp simd
+        for (int i = first; i < first + LANES; ++i) {
+            const float own[] = {re[i] * scales[i], im[i] * scales[i]};
+            const float turn[] = {self->preambles[lane].re[i], self->preambles[lane].im[i]};
+            stripped[0][i] = own[0] * turn[0] - own[1] * turn[1];
+            stripped[1][i] = own[0] * turn[1] + own[1] * turn[0];
+            energies[i - first] += own[0] * own[0] + own[1] * own[1];
+        }
     for (int part = 0; part < 2; ++part)
         for (ptrdiff_t sum = 0; sum < SUMS; ++sum) {
             const float *own = stripped[part] + SUMMED * sum;
-            sums[part][sum] = own[0] + own[1] + own[2] + own[3];
+            sums[part][sum] = own[0] + own[1] + (own[2] + own[3]);
         }
-    float gains[2][STRIP] = {{0}};
-    for (int sum = 0; sum < SUMS; ++sum)
-        for (int i = 0; i < STRIP; ++i) {
-            const float turn[] = {self->fine_carriers[sum].re[i], self->fine_carriers[sum].im[i]};
-            gains[0][i] += sums[0][sum] * turn[0] - sums[1][sum] * turn[1];
-            gains[1][i] += sums[0][sum] * turn[1] + sums[1][sum] * turn[0];
+    return sum_of_lanes(energies) + 1e-35F;
+}
+
+// The fine carriers come in pairs about the coarse one, and the sums in pairs about the preamble's
+// middle. With C the cosines' correlation and S the sines', a pair's gains are C - j S and C + j S.
+static VECTORISED(struct detection, run_coherent_stage,
+                  (const struct detector *self, int place, int lane), (self, place, lane)) {
+    float sums[2][SUMS];
+    const float energy = strip_preamble(self, place, lane, sums);
+    float cosines[2][FINE_PAIRS], sines[2][FINE_PAIRS];
+    for (int first = 0; first < FINE_PAIRS; first += 2 * RUN) {
+        float_run even[4] = {0}, odd[4] = {0}; // by [part][run]
+        for (int sum = 0; sum < SUMS / 2; ++sum)
+#pragma GCC unroll 4
+            for (int i = 0; i < 4; ++i) {
+                const float later = sums[i / 2][SUMS / 2 + sum];
+                const float earlier = sums[i / 2][SUMS / 2 - 1 - sum];
+                const int own = first + i % 2 * RUN;
+                even[i] += (later + earlier) * RUN_AT(self->fine_carriers[sum].re + own);
+                odd[i] += (later - earlier) * RUN_AT(self->fine_carriers[sum].im + own);
+            }
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i) {
+            const int own = first + i % 2 * RUN;
+            RUN_AT(cosines[i / 2] + own) = even[i];
+            RUN_AT(sines[i / 2] + own) = odd[i];
         }
-    float most = 0;
-#pragma omp simd reduction(max : most)
-    for (int i = 0; i < STRIP; ++i) {
-        gains[0][i] = gains[0][i] * gains[0][i] + gains[1][i] * gains[1][i];
-        most = greater(gains[0][i], most);
     }
-    int best = 0;
-    while (most > COHERENT_THRESHOLD * energy && gains[0][best] < most)
-        ++best;
-    return (struct detection){.time = place,
-                              .frequency = carrier_of(lane) + fine_carrier_of(best),
-                              .correlation = most / energy};
+    float gains[2][FINE_PAIRS]; // above and below
+    int passed = 0;
+#pragma omp simd reduction(| : passed)
+    for (int i = 0; i < FINE_PAIRS; ++i) {
+        gains[0][i] = squared(CMPLXF(cosines[0][i] + sines[1][i], cosines[1][i] - sines[0][i]));
+        gains[1][i] = squared(CMPLXF(cosines[0][i] - sines[1][i], cosines[1][i] + sines[0][i]));
+        passed |= greater(gains[0][i], gains[1][i]) > COHERENT_THRESHOLD * energy;
+    }
+    struct detection best = {.time = place};
+    for (int side = 0; passed && side < 2; ++side)
+        for (int i = 0; i < FINE_PAIRS; ++i)
+            if (gains[side][i] > best.correlation) {
+                best.correlation = gains[side][i];
+                best.frequency = carrier_of(lane) + (1 - 2 * side) * fine_carrier_of(i);
+            }
+    best.correlation /= energy;
+    return best;
 }
 
 static bool run_acquisition(struct detector *self, int64_t first, struct detection *detection) {

@@ -28,15 +28,18 @@ enum { SAME_BURST = 28, MOST_DETECTIONS = SEARCH_BLOCK / SAME_BURST + 1 };
 struct detector {
     const struct matched_filter *filter;
     struct tone_canceller *tones;
-    PLANES(LANES) carriers[CARRIER_PERIOD];
+    int16_t carriers[CARRIER_PERIOD][2][LANES]; // [symbol][I, Q][lane], in fixed point
+    uint16_t thresholds[LANES];
     PLANES(PREAMBLE_SYMBOLS) preambles[LANES]; // turned back by each carrier
-    PLANES(STRIP) fine_carriers[SUMS];
+    PLANES(0) fine_carriers[SUMS / 2];         // those above 0, from the preamble's middle on
 
     PLANES(SEARCH_SPAN) cleaned;
     PLANES(SEARCH_AHEAD) filtered;
     PLANES(SEARCH_AHEAD / 2) scaled[2]; // at whole and half symbols, over the power's root
     float scales[2][SEARCH_AHEAD / 2 + STRIP];
-    float scores[2][SEARCH_BLOCK / 2][LANES];
+    int16_t rounded[2][2][SEARCH_AHEAD / 2]; // `scaled` in fixed point, by [half][I, Q]
+    uint16_t scores[SEARCH_BLOCK][LANES];
+    uint8_t passed[SEARCH_BLOCK]; // whether any of the place's scores is over its threshold
 };
 
 void detector_init(struct detector *detector, const struct matched_filter *filter,

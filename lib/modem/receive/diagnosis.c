@@ -4,7 +4,7 @@
 // mean and the steady ratio of the same capacity for fading and interference.
 #include "modem/receive/diagnosis.h"
 
-#include "modem/receive/demodulator.h"
+#include "modem/receive/causes.h"
 
 #include <math.h>
 
@@ -74,7 +74,7 @@ static bool has_lost_samples(const struct demodulator *self) {
         const float complex gain = self->gains[group];
         along += crealf(value_at(symbols->received, pilot) *
                         conjf(gain * value_at(symbols->known, pilot))) /
-                 (cabsf(gain) + 1e-9F);
+                 (sqrtf(squared(gain)) + 1e-9F);
         power += self->tracker.measurements[group].power;
         const float missing = size * (float)count - along;
         if (along < 0.35F * size * (float)count &&
@@ -92,8 +92,8 @@ static double needed_snr_db(const struct shape *shape, int k) {
     return 10 * log10(limit) + 0.4 + 0.35 * bits + 14 / sqrt(k) + (double)k / shape->n;
 }
 
-static const char *find_cause(const struct demodulator *self, struct ratios ratios,
-                              const struct conditions *conditions, int k) {
+static const char *old_cause(const struct demodulator *self, struct ratios ratios,
+                             const struct conditions *conditions, int k) {
     const double needed = needed_snr_db(&self->symbols.shape, k);
     const struct {
         const char *name;
@@ -122,7 +122,7 @@ static const char *find_cause(const struct demodulator *self, struct ratios rati
                : cause;
 }
 
-struct conditions diagnose(const struct demodulator *self, int k) {
+struct conditions diagnose(const struct demodulator *self) {
     const struct ratios ratios = measure_ratios(self);
     const float tone = self->tone_power * self->sampler.scale * self->sampler.scale;
     struct conditions conditions = {
@@ -131,6 +131,12 @@ struct conditions diagnose(const struct demodulator *self, int k) {
         .frequency_offset = final_frequency(self),
         .delay_spread = delay_spread(&self->echoes),
         .interference = (tone > 0.02F ? TONES : 0) | (ratios.pulsed >= 3 ? PULSES : 0)};
-    conditions.cause = k ? find_cause(self, ratios, &conditions, k) : NULL;
     return conditions;
+}
+
+const char *find_cause(const struct demodulator *self, int k, struct circumstances circumstances) {
+    const struct conditions conditions = diagnose(self);
+    return circumstances.ending == ENDED_WHOLE
+               ? old_cause(self, measure_ratios(self), &conditions, k)
+               : "lost samples";
 }

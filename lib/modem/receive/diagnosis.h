@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What a burst's demodulation tells of its channel, and what most likely harmed it.
+// What a burst's demodulation tells of its channel.
 #pragma once
 
 #ifdef __cplusplus
@@ -14,14 +14,13 @@ struct conditions {
     double frequency_offset; // cycles a symbol, at the burst's end
     double delay_spread;     // RMS, in symbols
     unsigned interference;   // a set of the above
-    const char *cause;       // the likeliest, should the packet be damaged
+    const char *cause;       // of a damaged packet, from causes.h; NULL if its code is unknown
 };
 
 struct demodulator;
 
-// Describes a complete and refined burst. `k` is that of its code, or 0 if the code is unknown, and
-// no cause is then given.
-struct conditions diagnose(const struct demodulator *demodulator, int k);
+// Describes a complete and refined burst, but for the cause.
+struct conditions diagnose(const struct demodulator *demodulator);
 
 #ifdef __cplusplus
 }

@@ -10,7 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { FILTER_REACH = 4, BLOCK_SYMBOLS = 2, BLOCKS_AHEAD = 2, FRACTION_BITS = 32 };
+enum { FILTER_REACH = 4, BLOCK_SYMBOLS = 2, BLOCKS_AHEAD = 2, FRACTION_BITS = 32, TOGETHER = 4 };
 
 // The filter has this many phases where a symbol is no whole number of samples. Their timing errors
 // are 60 dB down.
@@ -100,57 +100,88 @@ ALWAYS_INLINE float block_power(const float *powers, ptrdiff_t size) {
            (size % 4 ? powers[size - 1] + powers[size - 2] : 0);
 }
 
-// Blanks the next block, and returns the power that is left in it.
-static float blank_block(struct front_end *self, ptrdiff_t size, float level) {
-    float *powers = self->powers + self->blanked;
-    for (ptrdiff_t i = 0; i < size; ++i) {
-        if (powers[i] > CERTAIN_IMPULSE * level)
-            self->impulse_end = self->blocks + 1;
-        if (powers[i] > IMPULSE * level)
-            powers[i] = self->samples[2 * (self->blanked + i)] =
-                self->samples[2 * (self->blanked + i) + 1] = 0;
+// Blanks the block from sample `first` on, and returns the power that is left in it.
+static float blank_block(struct front_end *self, ptrdiff_t first, int64_t number, float level) {
+    for (ptrdiff_t i = first; i < first + self->block; ++i) {
+        if (self->powers[i] > CERTAIN_IMPULSE * level)
+            self->impulse_end = number + 1;
+        if (self->powers[i] > IMPULSE * level)
+            self->powers[i] = self->samples[2 * i] = self->samples[2 * i + 1] = 0;
     }
-    return block_power(powers, size);
+    return block_power(self->powers + first, self->block);
 }
 
 // Runs the blanker over every block that has BLOCKS_AHEAD more behind it.
-ALWAYS_INLINE void blank(struct front_end *self) {
-    const ptrdiff_t size = self->block;
+ALWAYS_INLINE void blank(struct front_end *self, ptrdiff_t size) {
     const float scale = 1 / (float)size;
-    float *powers = self->powers + self->blanked;
-    float ahead[BLOCKS_AHEAD + 1] = {0, block_power(powers, size),
-                                     block_power(powers + size, size)};
-    for (; self->blanked + (BLOCKS_AHEAD + 1) * size <= self->held;
-         self->blanked += (int)size, powers += size) {
+    const float *powers = self->powers;
+    const ptrdiff_t last = self->held - (BLOCKS_AHEAD + 1) * size;
+    ptrdiff_t first = self->blanked;
+    int64_t number = self->blocks;
+    float recent = self->recent;
+    float ahead[BLOCKS_AHEAD + 1] = {0, block_power(powers + first, size),
+                                     block_power(powers + first + size, size)};
+    for (; first <= last; first += size, ++number) {
         ahead[0] = ahead[1];
         ahead[1] = ahead[2];
-        ahead[2] = block_power(powers + BLOCKS_AHEAD * size, size);
-        const float level = scale * greater(self->recent, lesser(ahead[1], ahead[2]));
+        ahead[2] = block_power(powers + first + BLOCKS_AHEAD * size, size);
+        const float level = scale * greater(recent, lesser(ahead[1], ahead[2]));
         int above = 0;
         for (ptrdiff_t i = 0; ahead[0] > IMPULSE * level && i < size; ++i)
-            above |= powers[i] > IMPULSE * level;
-        const float power = above ? blank_block(self, size, level) : ahead[0];
-        self->recent = greater(self->recent + (power - self->recent) / 12, power / 3) + 1e-35F;
-        self->impulse_ends[(uint64_t)self->blocks++ % REMEMBERED_BLOCKS] = self->impulse_end;
+            above |= powers[first + i] > IMPULSE * level;
+        const float power = above ? blank_block(self, first, number, level) : ahead[0];
+        recent = greater(recent * (11.F / 12) + (power * (1.F / 12) + 1e-35F), power * (1.F / 3));
+        self->impulse_ends[(uint64_t)number % REMEMBERED_BLOCKS] = self->impulse_end;
+    }
+    self->blanked = (int)first;
+    self->blocks = number;
+    self->recent = recent;
+}
+
+// Computes TOGETHER outputs, each from its own samples and taps. It leaves each as two sums of I
+// and Q.
+ALWAYS_INLINE void filter(const float *const *in, const float *const *taps, ptrdiff_t floats,
+                          float (*quarters)[4]) {
+    typedef float quarter __attribute__((vector_size(4 * sizeof(float))));
+    float_run sums[TOGETHER][2] = {0};
+    for (ptrdiff_t first = 0; first < floats; first += 2 * (ptrdiff_t)RUN)
+#pragma GCC unroll 8
+        for (ptrdiff_t i = 0; i < 2 * (ptrdiff_t)TOGETHER; ++i) {
+            const ptrdiff_t own = first + i % 2 * RUN;
+            sums[i / 2][i % 2] += RUN_AT(in[i / 2] + own) * RUN_AT(taps[i / 2] + own);
+        }
+#pragma GCC unroll 4
+    for (int output = 0; output < TOGETHER; ++output) {
+        const float_run sum = sums[output][0] + sums[output][1];
+        quarter folded = {sum[0], sum[1], sum[2], sum[3]};
+        if (RUN > 4)
+            folded += (quarter){sum[RUN - 4], sum[RUN - 3], sum[RUN - 2], sum[RUN - 1]};
+        memcpy(quarters[output], &folded, sizeof folded);
     }
 }
 
-ALWAYS_INLINE void filter(const float *in, const float *taps, ptrdiff_t floats, struct signal out) {
-    float sums[LANES] = {0};
-    for (ptrdiff_t first = 0; first < floats; first += LANES)
+// The last outputs are computed with others that are not due, so that every one is rounded alike.
+ALWAYS_INLINE void resample(const struct front_end *self, int64_t step, bool has_one_phase,
+                            ptrdiff_t floats, int count, struct signal out) {
+    const int phase_shift = FRACTION_BITS - self->phase_bits;
+    int64_t position = self->position;
+    float quarters[MOST_OUTPUTS + TOGETHER][4];
+    for (int done = 0; done < count; done += TOGETHER) {
+        const float *in[TOGETHER];
+        const float *taps[TOGETHER];
+#pragma GCC unroll 4
+        for (int i = 0; i < TOGETHER; ++i, position += step) {
+            const ptrdiff_t phase = has_one_phase ? 0 : (uint32_t)position >> phase_shift;
+            in[i] = self->samples + 2 * (position >> FRACTION_BITS);
+            taps[i] = self->taps + phase * floats;
+        }
+        filter(in, taps, floats, quarters + done);
+    }
 #pragma omp simd
-        for (int i = 0; i < LANES; ++i)
-            sums[i] += in[first + i] * taps[first + i];
-    float halves[LANES / 2];
-#pragma omp simd
-    for (int i = 0; i < LANES / 2; ++i)
-        halves[i] = sums[i] + sums[i + LANES / 2];
-    float quarters[LANES / 4];
-#pragma omp simd
-    for (int i = 0; i < LANES / 4; ++i)
-        quarters[i] = halves[i] + halves[i + LANES / 4];
-    *out.re = quarters[0] + quarters[2];
-    *out.im = quarters[1] + quarters[3];
+    for (int i = 0; i < count; ++i) {
+        out.re[i] = quarters[i][0] + quarters[i][2];
+        out.im[i] = quarters[i][1] + quarters[i][3];
+    }
 }
 
 VECTORISED(int, front_end_run,
@@ -169,22 +200,24 @@ VECTORISED(int, front_end_run,
         memset(self->powers + self->held, 0, sizeof *self->powers * count);
     }
     self->held += count;
-    blank(self);
-    const int64_t last = self->blanked - self->tap_count;
-    const int phase_shift = FRACTION_BITS - self->phase_bits;
-    int64_t position = self->position;
-    int outputs = 0;
-    for (; position >> FRACTION_BITS <= last; position += step)
-        filter(self->samples + 2 * (position >> FRACTION_BITS),
-               self->taps + (ptrdiff_t)((uint32_t)position >> phase_shift) * floats, floats,
-               from(out, outputs++));
+    if (self->block == 8) // The compiler does better with the usual size as a constant.
+        blank(self, 8);
+    else
+        blank(self, self->block);
+    const int64_t end = (self->blanked - self->tap_count + 1) * (INT64_C(1) << FRACTION_BITS);
+    const int outputs = end > self->position ? (int)((end - self->position - 1) / step) + 1 : 0;
+    ASSERT(outputs <= MOST_OUTPUTS);
+    if ((uint32_t)step == 0)
+        resample(self, step, true, floats, outputs, out);
+    else
+        resample(self, step, false, floats, outputs, out);
+    const int64_t position = self->position + outputs * step;
     const ptrdiff_t used = position >> FRACTION_BITS;
     self->position = (uint32_t)position;
     self->held -= (int)used;
     self->blanked -= (int)used;
     memmove(self->samples, self->samples + 2 * used, 2 * sizeof(float) * self->held);
     memmove(self->powers, self->powers + used, sizeof(float) * self->held);
-    ASSERT(outputs <= MOST_OUTPUTS);
     return outputs;
 }
 

@@ -17,8 +17,8 @@ void window_read(struct window window, int64_t first, int count, struct signal o
 
 enum { FRONT_END_SYMBOLS = 256, MOST_OUTPUTS = 2 * (FRONT_END_SYMBOLS + 4) };
 
-// The blanker remembers impulses for this many of its blocks, which is over 5000 symbols.
-enum { REMEMBERED_BLOCKS = 4096 };
+// The blanker remembers impulses for this many of its blocks, which is over 20000 symbols.
+enum { REMEMBERED_BLOCKS = 16384 };
 
 struct front_end {
     double samples_per_symbol;

@@ -151,7 +151,7 @@ ALWAYS_INLINE void advance(struct bank *restrict bank, int i,
         values[axis] = (axis == RADIAL ? bank->magnitude[i] : 0) + slopes[axis];
         p[axis][XX] = own->variance[i] +
                       sloped * (2 * own->covariance[i] + own->slope_variance[i]) +
-                      models->value_noise[axis][model] * power + slope_noise / 3 +
+                      models->value_noise[axis][model] * power + slope_noise * (1.F / 3) +
                       models->jump[model] * measurement->power;
         p[axis][XS] = sloped * (own->covariance[i] + own->slope_variance[i]) + slope_noise / 2;
         p[axis][SS] = sloped * own->slope_variance[i] + slope_noise;
@@ -164,21 +164,23 @@ ALWAYS_INLINE void advance(struct bank *restrict bank, int i,
     const float complex y = measurement->value;
     const float innovations[] = {crealf(y) * *re + cimagf(y) * *im - values[RADIAL],
                                  cimagf(y) * *re - crealf(y) * *im - values[TANGENTIAL]};
-    const float noises[] = {noise / (2 * measurement->radial_weight),
-                            noise / (2 * measurement->phase_weight)};
+    const float noises[] = {noise * (0.5F / measurement->radial_weight),
+                            noise * (0.5F / measurement->phase_weight)};
     const float variances[] = {p[0][XX] + noises[0], p[1][XX] + noises[1]};
-    const float distance = innovations[0] * innovations[0] / variances[0] +
-                           innovations[1] * innovations[1] / variances[1];
-    const float inflation = greater(distance / OUTLIER_DISTANCE, 1);
+    const float inverses[] = {1 / variances[0], 1 / variances[1]};
+    const float distance = innovations[0] * innovations[0] * inverses[0] +
+                           innovations[1] * innovations[1] * inverses[1];
+    const float inflation = greater(distance * (1 / OUTLIER_DISTANCE), 1);
+    const float deflation = 1 / inflation;
     bank->metric[i] += (quick_log(variances[0] * inflation * variances[1] * inflation + 1e-30F) +
-                        distance / inflation) /
+                        distance * deflation) /
                        2;
 
     // The distance is 2 on average if the noise's power is right, so that power moves slowly
     // towards what would make it so. A pulse, or an innovation that is mostly the gain's own,
     // teaches little.
-    const float noise_share = noise < 2 * bank->noise[i] ? noises[0] / variances[0] : 0;
-    bank->noise[i] *= 1 + learning * noise_share * (lesser(distance / 2, 6) - 1) / 24;
+    const float noise_share = noise < 2 * bank->noise[i] ? noises[0] * inverses[0] : 0;
+    bank->noise[i] *= 1 + learning * noise_share * (lesser(distance / 2, 6) - 1) * (1.F / 24);
     bank->noise[i] = greater(bank->noise[i], 1e-9F);
 
     // Update. `kept` is 1 less the value's Kalman gain, in a form that rounding cannot make
@@ -186,7 +188,7 @@ ALWAYS_INLINE void advance(struct bank *restrict bank, int i,
 #pragma GCC unroll 2
     for (int axis = 0; axis < 2; ++axis) {
         struct axis *own = &bank->axes[axis];
-        const float inverse = 1 / (variances[axis] * inflation);
+        const float inverse = inverses[axis] * deflation;
         const float kalman_gains[] = {p[axis][XX] * inverse, p[axis][XS] * inverse};
         const float kept = (noises[axis] + variances[axis] * (inflation - 1)) * inverse;
         values[axis] += kalman_gains[0] * innovations[axis];
@@ -205,10 +207,11 @@ ALWAYS_INLINE void advance(struct bank *restrict bank, int i,
 
     // Recentre. A fading gain keeps its course as the frame turns, so its slopes turn back, and the
     // rotation takes only a tenth of its tangential slope, which is mostly no carrier offset.
-    // A gain that only turns grows a little here, which docs/constants.md shows to have a cost.
+    // A gain that only turns keeps its level, however far its phase is corrected.
     values[0] += 1e-9F;
-    const float magnitude = sqrtf(values[0] * values[0] + values[1] * values[1] + 1e-30F);
-    const float cosine = values[0] / magnitude, sine = values[1] / magnitude;
+    const float length = sqrtf(values[0] * values[0] + values[1] * values[1] + 1e-30F);
+    const float magnitude = fades * length + (1 - fades) * fabsf(values[0]);
+    const float cosine = values[0] / length, sine = values[1] / length;
     turn_by(re, im, cosine, sine);
     const float radial = fades * (slopes[0] * cosine + slopes[1] * sine);
     const float tangential =
@@ -263,7 +266,7 @@ VECTORISED(struct gain_estimate, gain_step, (struct gain_tracker * self), (self)
     struct step *step = &self->steps[self->count];
     const float learning = self->learns_noise;
     const float memory = memory_at(self->count);
-#pragma omp simd
+#pragma omp simd simdlen(MODELS)
     for (int i = 0; i < MODELS; ++i)
         advance(bank, i, models, i, &measurement, learning, memory, NULL);
     step->switched = 0;

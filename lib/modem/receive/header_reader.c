@@ -3,10 +3,23 @@
 
 #include "modem/receive/refinement.h"
 
+#include <math.h>
+
 // Below this correlation most preambles are noise, and their headers get no second try.
 static const float SURE_CORRELATION = 21;
 
-int most_header_symbols(void) { return shape_symbols(&(struct shape){.version = LATEST_VERSION}); }
+bool header_reader_init(struct header_reader *self, struct shared_dsp *dsp) {
+    bool ready = true;
+    for (int version = 1; ready && version <= LATEST_VERSION; ++version)
+        ready = demodulator_init(&self->demodulators[version - 1], dsp,
+                                 shape_symbols(&(struct shape){.version = version}));
+    return ready;
+}
+
+void header_reader_free(struct header_reader *self) {
+    for (int version = 1; version <= LATEST_VERSION; ++version)
+        demodulator_free(&self->demodulators[version - 1]);
+}
 
 int64_t header_due(const struct detection *detection, int version) {
     const int symbols = shape_symbols(&(struct shape){.version = version}) - LEAD_SYMBOLS;
@@ -52,9 +65,30 @@ static bool decode_header(const struct codebook *book, mkp_decoder *decoder, con
     return false;
 }
 
-bool read_header(struct demodulator *demodulator, const struct codebook *book,
-                 struct decoders *decoders, struct window window, const struct detection *detection,
-                 int version, struct decoded_header *decoded) {
+// Every third symbol of a header is on Q in version 2, and on I in version 1. This tells whether
+// those have more power on Q, by 2.5 standard deviations, which spares the tries at version 1.
+static bool is_plainly_version_2(const struct demodulator *demodulator) {
+    const struct symbols *symbols = &demodulator->symbols;
+    float sum = 0;
+    float squares = 0;
+    for (int data = 1, i = FIRST_PILOT + 2; i < symbols->count;
+         data += 3, i = FIRST_PILOT + 1 + data + data / GROUP_DATA) {
+        const float complex matched = value_at(symbols->received, i) *
+                                      conjf(demodulator->gains[i / GROUP_SYMBOLS]) /
+                                      symbols->noise[i];
+        const float excess =
+            lesser(fabsf(cimagf(matched)), 1e9F) - lesser(fabsf(crealf(matched)), 1e9F);
+        sum += excess;
+        squares += excess * excess;
+    }
+    return sum > 2.5F * sqrtf(squares);
+}
+
+const struct demodulator *read_header(struct header_reader *self, const struct codebook *book,
+                                      struct decoders *decoders, struct window window,
+                                      const struct detection *detection, int version,
+                                      struct decoded_header *decoded) {
+    struct demodulator *demodulator = &self->demodulators[version - 1];
     memset(decoded->code_bits, UNKNOWN_BIT, sizeof decoded->code_bits);
     decoded->code_bits[0] = 0;
     symbols_expect(&demodulator->symbols, &(struct shape){.version = version}, decoded->code_bits,
@@ -65,10 +99,12 @@ bool read_header(struct demodulator *demodulator, const struct codebook *book,
     for (int round = 0; round <= 1 + (detection->correlation > SURE_CORRELATION); ++round) {
         float soft[PAYLOAD_START];
         refine_burst(demodulator, round > 0, round > 1);
-        gather_soft_values(demodulator, false, false, soft);
+        if (version == 1 && is_plainly_version_2(demodulator))
+            break;
+        gather_soft_values(demodulator, false, soft);
         if (decode_header(book, round > 1 ? pair->second : pair->first, soft + HEADER_START,
                           version, decoded))
-            return true;
+            return demodulator;
     }
-    return false;
+    return NULL;
 }

@@ -12,12 +12,20 @@ struct decoded_header {
     uint8_t code_bits[PAYLOAD_START];
 };
 
-int most_header_symbols(void);
+// Each version has a demodulator of its own, which keeps its layout.
+struct header_reader {
+    struct demodulator demodulators[LATEST_VERSION];
+};
+
+// It starts zeroed. Returns false when out of memory. It is to be freed either way.
+bool header_reader_init(struct header_reader *reader, struct shared_dsp *dsp);
+void header_reader_free(struct header_reader *reader);
 
 // Returns the end of the samples that a header of that version needs.
 int64_t header_due(const struct detection *detection, int version);
 
-// Returns false if no header of that version follows the preamble.
-bool read_header(struct demodulator *demodulator, const struct codebook *book,
-                 struct decoders *decoders, struct window window, const struct detection *detection,
-                 int version, struct decoded_header *decoded);
+// Returns the demodulator that read it, or NULL if no header of that version follows the preamble.
+const struct demodulator *read_header(struct header_reader *reader, const struct codebook *book,
+                                      struct decoders *decoders, struct window window,
+                                      const struct detection *detection, int version,
+                                      struct decoded_header *decoded);

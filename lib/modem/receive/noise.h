@@ -7,5 +7,6 @@
 
 #include "modem/receive/symbols.h"
 
-// `sums` has room for a number a group, and one more.
+// `sums` is room for noise_sum_count() numbers.
+size_t noise_sum_count(int groups);
 void estimate_noise(struct symbols *symbols, double *sums);

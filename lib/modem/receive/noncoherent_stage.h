@@ -2,94 +2,97 @@
 // The detector's noncoherent stage, which takes most of its time. For the scaled symbols y, the
 // preamble p, each place t and each carrier f, it computes
 //
-//   score(t, f) = sum over the segments S of |sum over i in S of p[i] y[t + i] e^(-j f i)|^2.
+//   score(t, f) = mean over the segments S of |sum over i in S of p[i] y[t + i] e^(-j f i)|^2.
 //
 // Since p is +1 or -1, every segment is four sums of four symbols, and up to their sign only eight
-// such sums end at any one symbol. Those are computed once and shared by all segments and places.
+// such sums begin at any one symbol. Those are computed once and shared by all segments and places.
+//
+// The turned symbols are rounded to bytes, so that one vector of AVX2 holds every carrier. That
+// adds 0.02 dB of noise. Only a strong preamble can make a segment's sum wrap around, and its power
+// then stays far above the threshold.
 //
 // detector.c includes this file once for each WIDTH of vector, since compilers make slow code of
 // vectors wider than the processor's.
 
-#define VECTOR NAMED(vector)
-#define QUADS NAMED(quads)
+#define PAIRS JOIN(pairs, WIDTH)
+#define WORDS JOIN(words, WIDTH)
+#define NAMED(name) JOIN(name, WIDTH)
 
-// This holds a value for each of WIDTH carriers.
-typedef float VECTOR __attribute__((vector_size(WIDTH * sizeof(float))));
+TARGET ALWAYS_INLINE WORDS NAMED(load_words)(const void *words) {
+    WORDS vector;
+    memcpy(&vector, words, sizeof vector);
+    return vector;
+}
 
-// This holds the sums of four symbols with each pattern of signs, as I and Q.
-typedef VECTOR QUADS[PATTERNS][2];
+// The products have 8 bits of fraction, which are rounded away.
+TARGET ALWAYS_INLINE void NAMED(turn_symbols)(const struct detector *self, int half, int lane,
+                                              PAIRS *turned) {
+    for (int i = 0, turn = 0; i < SYMBOLS; ++i, turn = turn + 1 < CARRIER_PERIOD ? turn + 1 : 0) {
+        const WORDS cosines = NAMED(load_words)(self->carriers[turn][0] + lane);
+        const WORDS sines = NAMED(load_words)(self->carriers[turn][1] + lane);
+        const uint16_t re = self->rounded[half][0][i], im = self->rounded[half][1][i];
+        turned[i] = (PAIRS)((re * cosines - im * sines + 128) >> 8 |
+                            ((re * sines + im * cosines + 128) & 0xFF00));
+    }
+}
 
-// `ends` are the sums of the four quarters of a segment that would end at the latest symbol.
-TARGET ALWAYS_INLINE void NAMED(add_segment)(QUADS *const *ends, int segment, VECTOR *score) {
-    const int start = segment * SEGMENT_SYMBOLS;
-    VECTOR sums[2];
+// Bit i of a pattern is set if symbol i + 1 is subtracted.
+TARGET ALWAYS_INLINE void NAMED(sum_quad)(const PAIRS *turned, PAIRS *sums) {
+    const PAIRS firsts[] = {turned[0] + turned[1], turned[0] - turned[1]};
+    const PAIRS seconds[] = {turned[2] + turned[3], turned[2] - turned[3]};
 #pragma GCC unroll 8
-    for (int i = 0; i < 8; ++i) {
-        const int first = start + i / 2 * 4;
+    for (int pattern = 0; pattern < PATTERNS; ++pattern) {
+        const PAIRS second = seconds[(pattern >> 1 ^ pattern >> 2) & 1];
+        sums[pattern] = pattern & 2 ? firsts[pattern & 1] - second : firsts[pattern & 1] + second;
+    }
+}
+
+// `quads` are the sums of every fourth symbol from the place on.
+TARGET ALWAYS_INLINE WORDS NAMED(segment_power)(PAIRS (*quads)[PATTERNS], int segment) {
+    const int start = segment * SEGMENT_SYMBOLS;
+    PAIRS sum = {0};
+#pragma GCC unroll 4
+    for (int first = start; first < start + SEGMENT_SYMBOLS; first += 4) {
         const bool sign = preamble_bit(first);
         const int pattern = (preamble_bit(first + 1) != sign) |
                             (preamble_bit(first + 2) != sign) << 1 |
                             (preamble_bit(first + 3) != sign) << 2;
-        const VECTOR own = (*ends[i / 2])[pattern][i % 2];
-        sums[i % 2] = i < 2                         ? own
-                      : sign == preamble_bit(start) ? sums[i % 2] + own
-                                                    : sums[i % 2] - own;
+        const PAIRS own = quads[first / 4][pattern];
+        sum = sign == preamble_bit(start) ? sum + own : sum - own;
     }
-    *score = (segment ? *score : (VECTOR){0}) + sums[0] * sums[0] + sums[1] * sums[1];
+    return NAMED(pair_powers)(sum);
 }
 
-// Scores every place at whole or half symbols, for WIDTH carriers from that lane on. Rings hold the
-// latest sums of four symbols and the scores that are still growing.
+TARGET ALWAYS_INLINE WORDS NAMED(score_place)(PAIRS (*quads)[PATTERNS]) {
+    WORDS means[PREAMBLE_SEGMENTS / 2];
+#pragma GCC unroll 4
+    for (int i = 0; i < PREAMBLE_SEGMENTS / 2; ++i)
+        means[i] = NAMED(word_means)(NAMED(segment_power)(quads, 2 * i),
+                                     NAMED(segment_power)(quads, 2 * i + 1));
+    return NAMED(word_means)(NAMED(word_means)(means[0], means[1]),
+                             NAMED(word_means)(means[2], means[3]));
+}
+
+// Scores every place at whole or half symbols, for WIDTH carriers from that lane on. A place uses
+// only every fourth symbol's sums, so the four sets take turns and each stays in the cache.
 TARGET static void NAMED(score_lanes)(struct detector *self, int half, int lane) {
-    QUADS ring[SEGMENT_SYMBOLS];
-    VECTOR scores[PREAMBLE_SYMBOLS];
-    VECTOR latest[2] = {{0}};
-    VECTOR pairs[2][2][2] = {{{{0}}}}; // [symbols ago - 1][sign][part]
-    for (int i = 0, turn = 0; i < SYMBOLS; ++i, turn = turn + 1 < CARRIER_PERIOD ? turn + 1 : 0) {
-        QUADS *const ends[] = {ring + ((i + 4) & 15), ring + ((i + 8) & 15), ring + ((i + 12) & 15),
-                               ring + (i & 15)};
-        VECTOR cosines, sines;
-        memcpy(&cosines, self->carriers[turn].re + lane, sizeof cosines);
-        memcpy(&sines, self->carriers[turn].im + lane, sizeof sines);
-        const float re = self->scaled[half].re[i], im = self->scaled[half].im[i];
-        const VECTOR turned[] = {re * cosines - im * sines, re * sines + im * cosines};
-#pragma GCC unroll 2
-        for (int part = 0; part < 2; ++part) {
-            const VECTOR own[] = {latest[part] + turned[part], latest[part] - turned[part]};
-#pragma GCC unroll 8
-            for (int pattern = 0; pattern < PATTERNS; ++pattern) {
-                const VECTOR first = pairs[1][pattern & 1][part];
-                const VECTOR second = own[(pattern >> 1 ^ pattern >> 2) & 1];
-                (*ends[3])[pattern][part] = pattern & 2 ? first - second : first + second;
-            }
-            latest[part] = turned[part];
-#pragma GCC unroll 2
-            for (int sign = 0; sign < 2; ++sign) {
-                pairs[1][sign][part] = pairs[0][sign][part];
-                pairs[0][sign][part] = own[sign];
-            }
+    PAIRS turned[SYMBOLS];
+    PAIRS quads[SYMBOLS / 4 - 1][PATTERNS];
+    const WORDS thresholds = NAMED(load_words)(self->thresholds + lane);
+    NAMED(turn_symbols)(self, half, lane, turned);
+    for (int first = 0; first < 4; ++first) {
+        for (ptrdiff_t quad = 0; quad < SYMBOLS / 4 - 1; ++quad)
+            NAMED(sum_quad)(turned + first + 4 * quad, quads[quad]);
+        for (int quad = 0, place = 2 * first + half; place < SEARCH_BLOCK; ++quad, place += 8) {
+            const WORDS scores = NAMED(score_place)(quads + quad);
+            memcpy(self->scores[place] + lane, &scores, sizeof scores);
+            self->passed[place] |= NAMED(any_word)((WORDS)(scores > thresholds));
         }
-#pragma GCC unroll 8
-        for (int segment = 0; segment < PREAMBLE_SEGMENTS; ++segment) {
-            const unsigned place = i + 1 - (segment + 1) * SEGMENT_SYMBOLS;
-            if (place < PLACES)
-                NAMED(add_segment)(ends, segment, scores + place % PREAMBLE_SYMBOLS);
-        }
-        const int done = i + 1 - PREAMBLE_SYMBOLS;
-        if (done >= 0 && done < PLACES)
-            memcpy(self->scores[half][done] + lane, scores + done % PREAMBLE_SYMBOLS,
-                   sizeof *scores);
     }
 }
 
-TARGET static void NAMED(run_noncoherent_stage)(struct detector *self) {
-    for (int half = 0; half < 2; ++half)
-        for (int lane = 0; lane < LANES; lane += WIDTH)
-            NAMED(score_lanes)(self, half, lane);
-}
-
-#undef VECTOR
-#undef QUADS
+#undef PAIRS
+#undef WORDS
 #undef NAMED
 #undef TARGET
 #undef WIDTH

@@ -15,9 +15,12 @@ mkp_status payload_reader_init(struct payload_reader *self, struct shared_dsp *d
     TRY(framing_init(&self->framing, MKP_MAX_LENGTH, error));
     self->code_bits = malloc(most_code_bits(book));
     self->first_bits = malloc(framed_bits(1, PACKET_MAX_LENGTH) + MKP_MAX_LENGTH);
+    self->second_bits = malloc(framed_bits(1, PACKET_MAX_LENGTH) + MKP_MAX_LENGTH);
+    self->is_agreed = malloc(framed_bits(1, PACKET_MAX_LENGTH) * sizeof *self->is_agreed);
     self->soft = calloc(most_code_bits(book), sizeof *self->soft);
     self->combined = calloc(KEPT_VALUES, sizeof *self->combined);
-    const bool ready = self->code_bits && self->first_bits && self->soft && self->combined &&
+    const bool ready = self->code_bits && self->first_bits && self->second_bits &&
+                       self->is_agreed && self->soft && self->combined &&
                        demodulator_init(&self->demodulator, dsp, most_symbols(book));
     return ready ? MKP_OK : NO_MEMORY(error);
 }
@@ -27,6 +30,8 @@ void payload_reader_free(struct payload_reader *self) {
     framing_free(&self->framing);
     free(self->code_bits);
     free(self->first_bits);
+    free(self->second_bits);
+    free(self->is_agreed);
     free(self->soft);
     free(self->combined);
 }
@@ -38,8 +43,7 @@ bool payload_begin(struct payload_reader *self, struct codebook *book,
         return false;
     self->header = decoded->header;
     self->unaided = (struct conditions){.snr_db = NAN, .steady_snr_db = NAN};
-    // Version 1 is first tried as the burst before it came.
-    self->mirrored = self->header.version == 1 ? self->mirrored : decoded->mirrored;
+    self->mirrored = decoded->mirrored;
     struct shape shape = shape_for(book, &self->header);
     self->kept = NULL;
     if (self->header.has_parts)
@@ -85,97 +89,113 @@ static void encode_word(struct payload_reader *self, ptrdiff_t word) {
     if (self->kept)
         encode_parts(self->coder, &self->header, bits, code_bits);
     else
-        mkp_encode(self->coder->encoder, bits, 1, code_bits);
+        mkp_encode(self->decoders->encoder, bits, 1, code_bits);
 }
 
-static struct packet decode(struct payload_reader *self, mkp_decoder *decoder) {
+// Checks the decoded bits in `framing`.
+static struct packet check_packet(struct payload_reader *self) {
     const struct shape *shape = &self->demodulator.symbols.shape;
-    const float *soft = self->soft + PAYLOAD_START;
-    uint8_t *code_bits = self->code_bits + PAYLOAD_START;
-    if (self->kept)
-        add_kept(self, self->combined, mkp_code_describe(self->coder->code)->n);
-    mkp_decode(decoder, self->kept ? self->combined : soft, shape->codewords, self->framing.bits,
-               NULL);
     struct packet packet = framing_read(&self->framing, shape->version, self->header.length,
                                         shape->codewords, mkp_code_describe(self->coder->code)->k);
     if (packet.status == PACKET_GOOD) {
         for (int word = 0; word < shape->codewords; ++word)
             encode_word(self, word);
         packet.code_bits = (size_t)shape->codewords * shape->n;
-        packet.corrected_bits = count_corrections(code_bits, soft, shape->codewords * shape->n);
+        packet.corrected_bits =
+            count_corrections(self->code_bits + PAYLOAD_START, self->soft + PAYLOAD_START,
+                              shape->codewords * shape->n);
     }
     return packet;
+}
+
+static bool lists_agree(const struct payload_reader *self, size_t word) {
+    const size_t k = mkp_code_describe(self->coder->code)->k;
+    return memcmp(self->first_bits + word * k, self->second_bits + word * k, k) == 0;
+}
+
+// The longer list takes most of a failure's time. It is spared the codewords on which the lists
+// agreed before, if the shorter still gives the same.
+static void try_longer_list(struct payload_reader *self, const float *soft) {
+    const size_t words = self->demodulator.symbols.shape.codewords;
+    const size_t n = mkp_code_describe(self->coder->code)->n;
+    const size_t k = mkp_code_describe(self->coder->code)->k;
+    memcpy(self->first_bits, self->framing.bits, words * k);
+    for (size_t first = 0, end = 0; end <= words; ++end)
+        if (end == words || (self->is_agreed[end] && lists_agree(self, end))) {
+            if (first < end)
+                mkp_decode(self->decoders->second, soft + first * n, end - first,
+                           self->second_bits + first * k, NULL);
+            first = end + 1;
+        }
+    memcpy(self->framing.bits, self->second_bits, words * k);
 }
 
 // Two lists seldom fail in the same way, so a codeword on which both tries agree is taken as known.
-// Returns how many there are.
-static int trust_agreed_words(struct payload_reader *self) {
+static void trust_agreed_words(struct payload_reader *self) {
     const struct shape *shape = &self->demodulator.symbols.shape;
-    const size_t k = mkp_code_describe(self->coder->code)->k;
-    int agreed = 0;
-    for (size_t word = 0; word < (size_t)shape->codewords; ++word) {
-        uint8_t *code_bits = self->code_bits + PAYLOAD_START + word * shape->n;
-        const bool agree =
-            memcmp(self->first_bits + word * k, self->framing.bits + word * k, k) == 0;
-        if (agree)
-            encode_word(self, (ptrdiff_t)word);
+    self->agreed = 0;
+    for (ptrdiff_t word = 0; word < shape->codewords; ++word) {
+        self->is_agreed[word] = lists_agree(self, word);
+        self->agreed += self->is_agreed[word];
+        if (self->is_agreed[word])
+            encode_word(self, word);
         else
-            memset(code_bits, UNKNOWN_BIT, shape->n);
-        agreed += agree;
+            memset(self->code_bits + PAYLOAD_START + word * shape->n, UNKNOWN_BIT, shape->n);
     }
-    return agreed;
 }
 
-// Tries both lists. Unless the packet is good, `agreed` gets the number of codewords on which they
-// agree.
-static struct packet try_orientation(struct payload_reader *self, int *agreed) {
-    const struct shape *shape = &self->demodulator.symbols.shape;
-    gather_soft_values(&self->demodulator, true, self->mirrored, self->soft);
-    struct packet packet = decode(self, self->decoders->first);
+// Tries both lists.
+static struct packet try_orientation(struct payload_reader *self) {
+    const float *soft = self->kept ? self->combined : self->soft + PAYLOAD_START;
+    gather_soft_values(&self->demodulator, self->mirrored, self->soft);
+    if (self->kept)
+        add_kept(self, self->combined, mkp_code_describe(self->coder->code)->n);
+    mkp_decode(self->decoders->first, soft, self->demodulator.symbols.shape.codewords,
+               self->framing.bits, NULL);
+    struct packet packet = check_packet(self);
     if (packet.status == PACKET_GOOD)
         return packet;
-    memcpy(self->first_bits, self->framing.bits,
-           (size_t)shape->codewords * mkp_code_describe(self->coder->code)->k);
-    packet = decode(self, self->decoders->second);
-    *agreed = packet.status == PACKET_GOOD ? 0 : trust_agreed_words(self);
+    try_longer_list(self, soft);
+    packet = check_packet(self);
+    if (packet.status != PACKET_GOOD)
+        trust_agreed_words(self);
     return packet;
 }
 
-// Only a CRC can show that a QPSK burst of version 1 is mirrored.
-static struct packet try_both_orientations(struct payload_reader *self, int *agreed) {
-    const struct packet packet = try_orientation(self, agreed);
-    if (packet.status == PACKET_GOOD || self->header.version != 1 ||
-        self->header.bits_per_symbol == 1)
+static struct packet try_both_orientations(struct payload_reader *self) {
+    const struct packet packet = try_orientation(self);
+    if (packet.status == PACKET_GOOD || !hides_its_orientation(&self->header))
         return packet;
-    int other = 0;
+    const int agreed = self->agreed;
     self->mirrored = !self->mirrored;
-    const struct packet mirrored = try_orientation(self, &other);
-    if (mirrored.status == PACKET_GOOD || other > 2 * *agreed + 1) {
-        *agreed = other;
+    const struct packet mirrored = try_orientation(self);
+    if (mirrored.status == PACKET_GOOD || self->agreed > 2 * agreed + 1)
         return mirrored;
-    }
     self->mirrored = !self->mirrored;
-    return try_orientation(self, agreed);
+    return try_orientation(self);
 }
 
 struct packet payload_read(struct payload_reader *self, const struct decoder_pair *decoders) {
     self->decoders = decoders;
+    memset(self->is_agreed, false, self->demodulator.symbols.shape.codewords);
+    return try_both_orientations(self);
+}
+
+struct packet payload_read_again(struct payload_reader *self, struct packet failed) {
     struct demodulator *demodulator = &self->demodulator;
     const struct shape shape = demodulator->symbols.shape;
-    int agreed = 0;
-    refine_burst(demodulator, 1, false);
-    struct packet packet = try_both_orientations(self, &agreed);
+    struct packet packet = failed;
     for (int pass = 1, before = -1;
-         packet.status != PACKET_GOOD && pass <= MOST_PASSES && agreed > before; ++pass) {
-        before = agreed;
-        if (agreed > 0) {
+         packet.status != PACKET_GOOD && pass <= MOST_PASSES && self->agreed > before; ++pass) {
+        before = self->agreed;
+        if (self->agreed > 0) {
             if (isnan(self->unaided.snr_db))
-                self->unaided = diagnose(demodulator, 0);
+                self->unaided = diagnose(demodulator);
             symbols_expect(&demodulator->symbols, &shape, self->code_bits, self->mirrored);
             demodulator_repeat(demodulator);
         }
         refine_burst(demodulator, 2, true);
-        packet = try_both_orientations(self, &agreed);
+        packet = try_both_orientations(self);
     }
     if (self->kept && packet.status != PACKET_GOOD) {
         add_kept(self, self->kept->soft, LONGEST_EXTENDED);

@@ -12,11 +12,14 @@ struct payload_reader {
     struct demodulator demodulator;
     struct framing framing;
     const struct coder *coder;
-    const struct decoder_pair *decoders; // only during payload_read
+    const struct decoder_pair *decoders; // from payload_read on
     struct header header;
     bool mirrored;
     uint8_t *code_bits;
-    uint8_t *first_bits; // the bits that the shorter list gave
+    uint8_t *first_bits;  // the bits that the shorter list gave
+    uint8_t *second_bits; // and the longer one
+    bool *is_agreed;      // [codeword]: both gave the same in the last try
+    int agreed;           // how many are
     float *soft;
 
     struct kept_values *kept; // from the packet's earlier bursts, or NULL
@@ -33,6 +36,11 @@ mkp_status payload_reader_init(struct payload_reader *reader, struct shared_dsp 
                                const struct codebook *book, mkp_error *error);
 void payload_reader_free(struct payload_reader *reader);
 
+// Only a CRC can show that a QPSK burst of version 1 is mirrored, so its reader needs a guess.
+static inline bool hides_its_orientation(const struct header *header) {
+    return header->version == 1 && header->bits_per_symbol > 1;
+}
+
 // Begins a burst whose header names a mode or the book's own code. Returns false when out of
 // memory.
 bool payload_begin(struct payload_reader *reader, struct codebook *book,
@@ -43,6 +51,9 @@ bool payload_begin(struct payload_reader *reader, struct codebook *book,
 bool payload_combine(struct payload_reader *reader, struct codebook *book,
                      struct kept_values *kept);
 
-// Decodes the packet, once the demodulator is complete. If that fails, the burst's soft values are
-// added to the kept ones.
+// Decodes the packet, once the burst is complete and refined.
 struct packet payload_read(struct payload_reader *reader, const struct decoder_pair *decoders);
+
+// Makes the further passes over a packet that has failed. If it still fails, the burst's soft
+// values are added to the kept ones.
+struct packet payload_read_again(struct payload_reader *reader, struct packet failed);

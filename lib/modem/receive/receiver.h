@@ -35,10 +35,17 @@ struct listener {
 struct receiver;
 mkp_status receiver_create(const mkp_code *code, double samples_per_symbol,
                            struct receiver **receiver, mkp_error *error);
+
+// The same with more threads, which gives the same receptions in the same order. The handler still
+// runs within the calls below, but it may hear of a burst only in a later one. It takes no
+// combiner.
+mkp_status receiver_create_threaded(const mkp_code *code, double samples_per_symbol, int threads,
+                                    struct receiver **receiver, mkp_error *error);
 void receiver_destroy(struct receiver *receiver);
 
 // Makes a set of decoders for the receiver, which must outlive it. Any thread may do so while the
-// receiver runs, and each call below may be given a different set.
+// receiver runs, and each call below may be given a different set. With several threads, a set is
+// in use until the next flush, pause or finish.
 struct decoders;
 mkp_status receiver_decoders_create(const struct receiver *receiver,
                                     const mkp_decoder_settings *settings,
@@ -49,6 +56,9 @@ void receiver_decoders_destroy(struct decoders *decoders);
 // and reports PACKET_NO_MEMORY if that fails.
 void receiver_write(struct receiver *receiver, struct decoders *decoders, const float *samples,
                     size_t count, struct listener listener);
+
+// Reports the bursts that other threads are still decoding.
+void receiver_flush(struct receiver *receiver, struct listener listener);
 
 // For when the input has stopped but may go on. It reports a burst that lacks only its silent tail,
 // and leaves one that lacks symbols as it is.

@@ -21,14 +21,18 @@ static VECTORISED(void, interpolate_gains,
         const float complex own = self->gains[group];
         const float complex before = own - self->gains[max_int(group - 1, 0)];
         const float complex after = self->gains[min_int(group + 1, last)] - own;
+        const struct signal early = from(SIGNAL(decisions->gains), i);
+        const struct signal late = from(early, GROUP_DATA / 2 + 1);
 #pragma omp simd
-        for (int place = 0; place < STRIP; ++place) {
-            const float time = ((float)place - GROUP_DATA / 2.F) / GROUP_SYMBOLS;
-            decisions->gains.re[i + place] =
-                crealf(own) + time * (time < 0 ? crealf(before) : crealf(after));
-            decisions->gains.im[i + place] =
-                cimagf(own) + time * (time < 0 ? cimagf(before) : cimagf(after));
+        for (int place = 0; place < GROUP_DATA / 2; ++place) {
+            const float until = (GROUP_DATA / 2.F - (float)place) / GROUP_SYMBOLS;
+            const float since = (1 + (float)place) / GROUP_SYMBOLS;
+            early.re[place] = crealf(own) - until * crealf(before);
+            early.im[place] = cimagf(own) - until * cimagf(before);
+            late.re[place] = crealf(own) + since * crealf(after);
+            late.im[place] = cimagf(own) + since * cimagf(after);
         }
+        set_at(early, GROUP_DATA / 2, own);
     }
 }
 
@@ -133,26 +137,41 @@ void refine_burst(struct demodulator *self, int rounds, bool tones) {
     }
 }
 
-void gather_soft_values(const struct demodulator *self, bool payload, bool mirrored, float *soft) {
+// Adds each bit's LLR to its place, unscrambled. A mirrored spectrum inverts each symbol's second
+// bit.
+ALWAYS_INLINE void scatter_llrs(const uint32_t *bits, int stride, int count,
+                                float llrs[MOST_SYMBOL_BITS][BLOCK], bool mirrored, float *soft) {
+    for (int i = 0; i < count; ++i)
+#pragma GCC unroll 6
+        for (int bit = 0; bit < stride; ++bit, ++bits) {
+            const uint32_t sign = (*bits ^ (bit == 1 && mirrored)) << 31;
+            soft[*bits >> 1] += bits_to_float(float_to_bits(llrs[bit][i]) ^ (int32_t)sign);
+        }
+}
+
+void gather_soft_values(const struct demodulator *self, bool mirrored, float *soft) {
     const struct symbols *symbols = &self->symbols;
+    const struct layout *layout = &symbols->layout;
     const struct shape *shape = &symbols->shape;
     memset(soft, 0, (PAYLOAD_START + (size_t)shape->codewords * shape->n) * sizeof *soft);
-    struct slot_cursor cursor = slot_cursor_start(shape);
-    for (int first = 0; first < symbols->count; first += BLOCK) {
+    for (int first = BLOCK; first < symbols->count; first += BLOCK) {
+        _Static_assert((int)BLOCK <= (int)FIRST_PILOT, "the first block carries no bits");
         const int count = min_int(BLOCK, symbols->count - first);
+        const uint32_t *bits = layout->bits + (ptrdiff_t)first * layout->stride;
         struct soft_decisions decisions;
         float llrs[MOST_SYMBOL_BITS][BLOCK];
         interpolate_gains(self, first, &decisions);
         find_llrs(symbols, first, count, &decisions, llrs);
-        for (int i = 0; i < count; ++i) {
-            struct slot slot;
-            next_slot(&cursor, &slot);
-            const int skipped = slot.kind == SLOT_IMAGINARY;
-            const unsigned flips = slot.flips ^ (unsigned)mirrored << 1 >> skipped;
-            for (int bit = 0; slot.is_payload == payload && bit < slot.bits; ++bit)
-                soft[slot.places[bit]] +=
-                    llrs[bit + skipped][i] * (float)(1 - 2 * (int)(flips >> bit & 1));
-        }
+        for (int i = 0; !shape->codewords && i < count; ++i)
+            llrs[0][i] = llrs[layout->kinds[first + i] == SLOT_IMAGINARY][i];
+        if (layout->stride == 1)
+            scatter_llrs(bits, 1, count, llrs, mirrored, soft);
+        else if (layout->stride == 2)
+            scatter_llrs(bits, 2, count, llrs, mirrored, soft);
+        else if (layout->stride == 4)
+            scatter_llrs(bits, 4, count, llrs, mirrored, soft);
+        else
+            scatter_llrs(bits, MOST_SYMBOL_BITS, count, llrs, mirrored, soft);
     }
 }
 

@@ -11,9 +11,9 @@
 // decided signal is taken away.
 void refine_burst(struct demodulator *demodulator, int rounds, bool tones);
 
-// Fills the header's or the payload's part of soft[code bits] with LLRs, positive for 1.
-void gather_soft_values(const struct demodulator *demodulator, bool payload, bool mirrored,
-                        float *soft);
+// Fills the payload's part of soft[code bits] with LLRs, positive for 1, or the header's if the
+// burst's shape has no payload yet.
+void gather_soft_values(const struct demodulator *demodulator, bool mirrored, float *soft);
 
 // Writes the payload's first symbols, divided by their gain, and returns how many.
 int gather_symbols(const struct demodulator *demodulator, bool mirrored, int most,

@@ -11,7 +11,7 @@ static const double CLOCK_SPREAD = 1e-4, MAX_CLOCK_OFFSET = 2e-3, LARGEST_STEP =
 // sums of squares then stay in range.
 static const float LARGEST_SAMPLE = 1e4F;
 
-enum { RUN = 2 * STRIP, MARGIN = FILTER_BEFORE + 3 }; // samples
+enum { STRETCH = 2 * STRIP, MARGIN = FILTER_BEFORE + 3 }; // samples
 
 struct sampler sampler_start(const struct matched_filter *filter,
                              const struct detection *detection) {
@@ -41,22 +41,22 @@ static VECTORISED(void, clip, (struct signal signal, int count), (signal, count)
 
 void sampler_read(const struct sampler *self, struct window window, int first, int count,
                   const struct signal *phases) {
-    PLANES(2 * MOST_SAMPLED + 2 * MARGIN + RUN) samples;
-    PLANES(2 * MOST_SAMPLED + RUN) filtered;
+    PLANES(2 * MOST_SAMPLED + 2 * MARGIN + STRETCH) samples;
+    PLANES(2 * MOST_SAMPLED + STRETCH) filtered;
     ASSERT(count <= MOST_SAMPLED);
-    const int runs = ceil_div(2 * count, RUN);
-    const int span = runs * RUN + 2 * MARGIN;
+    const int stretches = ceil_div(2 * count, STRETCH);
+    const int span = stretches * STRETCH + 2 * MARGIN;
     const double start = floor(sampler_time(self, first)) - MARGIN;
     window_read(window, (int64_t)start, ceil_div(span, STRIP) * STRIP, SIGNAL(samples));
     const double phase = self->phase + self->frequency * (start / 2 - self->timing.value);
     rotate(SIGNAL(samples), self->scale * phasor(-phase), -self->frequency / 2, span,
            SIGNAL(samples));
     clip(SIGNAL(samples), span);
-    // One phase of the filter serves a whole run, which is exactly on time in its middle.
-    for (int done = 0; done < runs * RUN; done += RUN)
+    // One phase of the filter serves a whole stretch, which is exactly on time in its middle.
+    for (int done = 0; done < stretches * STRETCH; done += STRETCH)
         matched_values(self->filter, SIGNAL(samples),
-                       sampler_time(self, first + (done + RUN / 2) / 2) - RUN / 2. - start, RUN,
-                       from(SIGNAL(filtered), done));
+                       sampler_time(self, first + (done + STRETCH / 2) / 2) - STRETCH / 2. - start,
+                       STRETCH, from(SIGNAL(filtered), done));
     split_phases(SIGNAL(filtered), count, phases[0], phases[1]);
 }
 

@@ -13,7 +13,7 @@ bool symbols_init(struct symbols *self, int most) {
                        signal_init(&both, most, SYMBOL_MARGIN);
     self->noise = both.re;
     self->residuals = both.im;
-    return ready && self->kinds;
+    return ready && self->kinds && layout_init(&self->layout, most);
 }
 
 void symbols_free(struct symbols *self) {
@@ -21,6 +21,7 @@ void symbols_free(struct symbols *self) {
     signal_free(self->known, SYMBOL_MARGIN);
     signal_free((struct signal){self->noise, self->residuals}, SYMBOL_MARGIN);
     free(self->kinds);
+    layout_free(&self->layout);
 }
 
 void symbols_expect(struct symbols *self, const struct shape *shape, const uint8_t *code_bits,
@@ -29,15 +30,27 @@ void symbols_expect(struct symbols *self, const struct shape *shape, const uint8
     self->count = shape_symbols(shape);
     self->groups = ceil_div(self->count, GROUP_SYMBOLS);
     ASSERT(self->count <= self->room);
-    struct slot_cursor cursor = slot_cursor_start(shape);
-    for (int i = 0; i < self->count; ++i) {
-        struct slot slot;
+    layout_set(&self->layout, shape);
+    memcpy(self->kinds, self->layout.kinds, self->count);
+    signal_clear(self->known, self->count + STRIP);
+    const uint32_t *bits = self->layout.bits;
+    for (int i = 0, count = self->count, stride = self->layout.stride; i < count;
+         ++i, bits += stride) {
+        if (code_bits[*bits >> 1] == UNKNOWN_BIT)
+            continue;
+        if (self->kinds[i] == SLOT_REAL) { // Most known symbols are, so they go the short way.
+            self->known.re[i] = (float)(2 * (code_bits[*bits >> 1] ^ (int)(*bits & 1)) - 1);
+            self->kinds[i] = SLOT_KNOWN;
+            continue;
+        }
+        if (self->kinds[i] == SLOT_OPAQUE)
+            continue;
+        const struct slot slot = layout_slot(&self->layout, i);
         float complex symbol;
-        next_slot(&cursor, &slot);
-        self->kinds[i] = slot_symbol(&slot, code_bits, &symbol) ? SLOT_KNOWN : slot.kind;
+        if (slot_symbol(&slot, code_bits, &symbol))
+            self->kinds[i] = SLOT_KNOWN;
         set_at(self->known, i, mirrored ? conjf(symbol) : symbol);
     }
-    signal_clear(from(self->known, self->count), STRIP);
     memset(self->kinds + self->count, shape->codewords ? SLOT_KNOWN : SLOT_OPAQUE, GROUP_SYMBOLS);
 }
 

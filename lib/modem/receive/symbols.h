@@ -9,7 +9,7 @@
 #pragma once
 
 #include "modem/dsp/signal.h"
-#include "modem/format/burst.h"
+#include "modem/receive/layout.h"
 
 // Groups here have their pilot in the middle, and the first starts with the lead. Work goes a block
 // of them at a time.
@@ -18,6 +18,7 @@ enum { BLOCK_GROUPS = 8, BLOCK = BLOCK_GROUPS * GROUP_SYMBOLS, SYMBOL_MARGIN = 4
 // The arrays have SYMBOL_MARGIN more entries at either end.
 struct symbols {
     struct shape shape;
+    struct layout layout;
     int room; // symbols
     int count;
     int groups; // whole ones, past `count` into the tail
@@ -48,6 +49,11 @@ ALWAYS_INLINE float group_sum(const float *values) {
     for (int i = 0; i < 4; ++i)
         quarters[i] = values[i] + values[i + 4] + (values[i + 8] + values[i + 12]);
     return quarters[0] + quarters[2] + (quarters[1] + quarters[3]) + values[GROUP_DATA];
+}
+
+ALWAYS_INLINE void fill_group(float *values, float value) {
+    for (int i = 0; i < GROUP_SYMBOLS; ++i)
+        values[i] = value;
 }
 
 // The gains and the soft decisions of one block.

@@ -33,20 +33,21 @@ struct tone {
     double step;             // radians a cell, beyond what the cells were turned by
 };
 
-ALWAYS_INLINE float cell_mean(const float *values, bool of_squares) {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < TONE_CELL; ++i)
-        sum += of_squares ? values[i] * values[i] : values[i];
-    return sum / TONE_CELL;
-}
-
 static VECTORISED(void, measure_cells, (struct signal signal, struct cells *cells),
                   (signal, cells)) {
-    for (ptrdiff_t i = 0; i < cells->count; ++i) {
-        const struct signal own = from(signal, i * TONE_CELL);
-        cells->powers[i] = cell_mean(own.re, true) + cell_mean(own.im, true);
-        cells->means[i] = CMPLXF(cell_mean(own.re, false), cell_mean(own.im, false));
+    _Static_assert(TONE_CELL == 2 * LANES, "a cell is folded once");
+    for (ptrdiff_t cell = 0; cell < cells->count; ++cell) {
+        const struct signal early = from(signal, cell * TONE_CELL), late = from(early, LANES);
+        float re[LANES], im[LANES], powers[LANES];
+#pragma omp simd
+        for (int i = 0; i < LANES; ++i) {
+            re[i] = early.re[i] + late.re[i];
+            im[i] = early.im[i] + late.im[i];
+            powers[i] = early.re[i] * early.re[i] + early.im[i] * early.im[i] +
+                        (late.re[i] * late.re[i] + late.im[i] * late.im[i]);
+        }
+        cells->powers[cell] = sum_of_lanes(powers) / TONE_CELL;
+        cells->means[cell] = CMPLXF(sum_of_lanes(re), sum_of_lanes(im)) / TONE_CELL;
     }
 }
 
@@ -163,19 +164,18 @@ static VECTORISED(void, find_spectrum,
                   (struct tone_canceller * self, const struct cells *cells, struct signal signal,
                    int size),
                   (self, cells, signal, size)) {
-    const struct signal spectrum = SIGNAL(self->turned);
-    const int count = cells->count * TONE_CELL;
-    for (int cell = 0; cell < cells->count; ++cell) {
+    float *pairs = self->fft->in;
+    const ptrdiff_t count = (ptrdiff_t)cells->count * TONE_CELL;
+    for (ptrdiff_t cell = 0; cell < cells->count; ++cell) {
         const float scale = cells->weights[cell] / sqrtf(cells->least);
 #pragma omp simd
-        for (int i = cell * TONE_CELL; i < (cell + 1) * TONE_CELL; ++i) {
-            spectrum.re[i] = scale * signal.re[i];
-            spectrum.im[i] = scale * signal.im[i];
+        for (ptrdiff_t i = cell * TONE_CELL; i < (cell + 1) * TONE_CELL; ++i) {
+            pairs[2 * i] = scale * signal.re[i];
+            pairs[2 * i + 1] = scale * signal.im[i];
         }
     }
-    signal_clear(from(spectrum, count), size - count);
-    fft_run(self->fft, spectrum, size);
-    find_powers(spectrum, size, self->powers);
+    memset(pairs + 2 * count, 0, 2 * (size - count) * sizeof *pairs);
+    fft_powers(self->fft, size, self->powers);
 }
 
 // Returns the strongest bin that stands out of its band and both beside it, or -1. A band's level

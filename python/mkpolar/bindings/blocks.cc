@@ -66,10 +66,10 @@ burst_transmitter::sptr make_transmitter(const code::sptr &code, const std::stri
 burst_receiver::sptr make_receiver(const code::sptr &code, int list_size, bool adaptive,
                                    const std::string &arithmetic,
                                    const std::optional<std::string> &isa, bool approximate_t5,
-                                   double samples_per_symbol) {
+                                   double samples_per_symbol, int threads) {
     const decoder_settings decoder(
         make_options(list_size, adaptive, arithmetic, isa, approximate_t5));
-    return burst_receiver::create({code, *decoder.get(), samples_per_symbol});
+    return burst_receiver::create({code, *decoder.get(), samples_per_symbol, threads});
 }
 
 // Returns the code that a mode uses for a packet of that length, as its settings, and how many
@@ -158,7 +158,7 @@ void bind_packets(py::module_ &module) {
     block_class<burst_receiver, gr::sync_block>(
         module, "burst_receiver", "Samples to bytes on port 'out' or 'damaged', and to 'symbols'.")
         .def(py::init(&make_receiver), py::arg("code") = py::none(), OPTION_ARGUMENTS,
-             py::arg("samples_per_symbol") = 4)
+             py::arg("samples_per_symbol") = 4, py::arg("threads") = 1)
         .def(LIST_SIZE_SETTER(burst_receiver))
         .def("received", &burst_receiver::received, "Good packets so far.")
         .def("damaged", &burst_receiver::damaged, "Damaged packets so far.")
