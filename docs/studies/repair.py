@@ -45,20 +45,26 @@ def print_table() -> None:
         print(f"| {loss:.0%} |", " | ".join(map(str, least)), "|")
 
 
-def count_arrivals(percent: float, loss: float) -> None:
+def count_arrivals(percent: float, loss: float, is_one_gap: bool) -> None:
     random = np.random.default_rng(1)
     file = io.BytesIO(random.bytes(SIZES["1 MB"]))
     transfer = survey(file, PIECE_SIZE)
     sent, arrivals = list(packets(file, transfer, 1, repair_count(transfer, percent))), 0
     for _ in range(RUNS):
-        collector = Collector(io.BytesIO())
-        for packet in itertools.compress(sent, random.random(len(sent)) >= loss):
+        collector, kept = Collector(io.BytesIO()), random.random(len(sent)) >= loss
+        if is_one_gap:
+            gap = math.ceil(loss * len(sent))
+            before = random.integers(len(sent) - gap + 1)
+            kept = np.repeat([True, False, True], [before, gap, len(sent) - gap - before])
+        for packet in itertools.compress(sent, kept):
             collector.add(packet)
         arrivals += bool(collector.complete)
-    expected = RUNS * chance_of_arrival(transfer, percent, loss)
-    print(f"--repair {percent}, {loss:.0%} lost: {arrivals} of {RUNS}, forecast {expected:.1f}")
+    forecast = f"at random (forecast {RUNS * chance_of_arrival(transfer, percent, loss):.1f})"
+    how = "in one gap" if is_one_gap else forecast
+    print(f"--repair {percent}, {loss:.0%} lost {how}: {arrivals} of {RUNS}")
 
 
 if __name__ == "__main__":
     print_table()
-    count_arrivals(12, 0.05)
+    count_arrivals(12, 0.05, is_one_gap=False)
+    count_arrivals(12, 0.05, is_one_gap=True)
