@@ -37,9 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--duplex",
         choices=DUPLEXES,
-        help="with --mode auto: two frequencies, or turns on one; default: full",
+        help="with --mode auto: full uses two frequencies, and half shares one; default: full",
     )
-    parser.add_argument("-o", "--output", metavar="FILE", help="written only if it arrives whole")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="where to write the file, if it arrives complete"
+    )
     group = parser.add_argument_group("channel")
     link.add_channel_argument(group, "; default: awgn")
     group.add_argument(
@@ -47,23 +49,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=common.DECIBELS,
         default=4,
         metavar="DB",
-        help="not counting preamble, header and pilots; with --mode auto it is Es/N0; default: 4",
+        help="Eb/N0, not counting preamble, header and pilots; with --mode auto it is Es/N0; "
+        "default: 4",
     )
     for flag, kind, unit, text in (
-        ("--frequency-offset", common.number(-0.5, 0.5), "SHARE", "of the symbol rate"),
-        ("--clock-offset", common.number(-1e4, 1e4), "PPM", "of the sample clock"),
-        ("--phase", common.number(-360, 360), "DEGREES", "of the carrier"),
-        ("--dc-offset", common.number(-1e3, 1e3), "SHARE", "of the signal's RMS"),
+        (
+            "--frequency-offset",
+            common.number(-0.5, 0.5),
+            "SHARE",
+            "carrier offset, as a fraction of the symbol rate",
+        ),
+        ("--clock-offset", common.number(-1e4, 1e4), "PPM", "error of the sample clock"),
+        ("--phase", common.number(-360, 360), "DEGREES", "carrier phase"),
+        ("--dc-offset", common.number(-1e3, 1e3), "SHARE", "DC, as a fraction of the signal's RMS"),
         ("--level", common.number(-120, 120), "DB", "gain on signal and noise alike"),
-        ("--gap", common.number(0, 1e6, whole=True), "SYMBOLS", "of silence between bursts"),
-        ("--seed", common.number(0, 1e9, whole=True), "N", "of the noise"),
+        ("--gap", common.number(0, 1e6, whole=True), "SYMBOLS", "silence between bursts"),
+        ("--seed", common.number(0, 1e9, whole=True), "N", "random seed of the noise and fading"),
     ):
         group.add_argument(flag, type=kind, default=0, metavar=unit, help=text + "; default: 0")
     parser.add_argument(
         "--sps",
         type=common.number(2, 64, whole=True),
         default=4,
-        help="samples a symbol; default: 4",
+        help="samples per symbol; default: 4",
     )
     link.add_code_arguments(parser)
     common.add_decoder_arguments(parser)

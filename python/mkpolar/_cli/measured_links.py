@@ -24,16 +24,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-gain",
         type=ends.GAIN,
         metavar="DB",
-        help=f"the most that it tries; default: {GAIN_HEADROOM} below the radio's highest",
+        help=f"the highest gain to try; default: {GAIN_HEADROOM} dB below the radio's maximum",
     )
     ends.add_radio_settings(group)
-    group = parser.add_argument_group("receiving radio", "Without these, the sender hears itself.")
+    group = parser.add_argument_group(
+        "receiving radio", "Without a second radio, the sending radio also receives."
+    )
     second = group.add_mutually_exclusive_group()
     second.add_argument("--rx-usrp", metavar="ARGS", help="a second radio, as for --usrp")
     second.add_argument("--rx-soapy", metavar="ARGS", help="a second radio, as for --soapy")
-    group.add_argument("--rx-rate", type=ends.RATE, metavar="HZ", help="default: the sender's")
-    group.add_argument("--rx-gain", type=ends.GAIN, metavar="DB", help="default: 20")
-    group.add_argument("--rx-antenna", metavar="NAME", help="such as RX2; default: the radio's")
+    group.add_argument(
+        "--rx-rate", type=ends.RATE, metavar="HZ", help="sample rate; default: the sender's"
+    )
+    group.add_argument("--rx-gain", type=ends.GAIN, metavar="DB", help="receive gain; default: 20")
+    group.add_argument(
+        "--rx-antenna",
+        metavar="NAME",
+        help="antenna port, such as RX2; default: the radio's own choice",
+    )
 
 
 def _kinds(arguments: argparse.Namespace) -> tuple[str, ...]:

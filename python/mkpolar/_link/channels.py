@@ -15,17 +15,17 @@ from .flowgraphs import AMPLITUDE, LENGTH_TAG
 
 KINDS = {
     "awgn": "noise alone",
-    "echo": "one 3 dB down and 1.5 symbols late",
-    "vehicular": "3GPP's EVA echoes at 2 MBd",
-    "urban": "3GPP's ETU echoes at 2 MBd",
-    "mobile": "ETU with each path fading, Doppler 1e-4",
-    "rice": "K = 4, Doppler 5e-4",
-    "rayleigh": "Doppler 1e-3",
-    "phase-noise": "1.5 degrees a symbol",
-    "tone": "in band, 6 dB up",
-    "pulses": "100 symbols in 1500, 10 dB up",
-    "impulses": "one in 300 symbols, 30 dB up",
-    "mirrored": "as when I and Q are swapped",
+    "echo": "a second path, 3 dB weaker and 1.5 symbols late",
+    "vehicular": "3GPP's EVA multipath at 2 MBd",
+    "urban": "3GPP's ETU multipath at 2 MBd",
+    "mobile": "ETU with each path fading, at a Doppler shift of 1e-4 of the symbol rate",
+    "rice": "Rician fading with K = 4, Doppler 5e-4",
+    "rayleigh": "Rayleigh fading, Doppler 1e-3",
+    "phase-noise": "a random walk of 1.5 degrees per symbol",
+    "tone": "CW interference in the band, 6 dB above the signal",
+    "pulses": "pulsed interference for 100 symbols in 1500, 10 dB above the signal",
+    "impulses": "one impulse in 300 symbols, 30 dB above the signal",
+    "mirrored": "an inverted spectrum, as when I and Q are swapped",
 }
 # Delays in nanoseconds and powers in dB, from 3GPP TS 36.104, annex B.2.
 EVA = (
