@@ -25,7 +25,8 @@ add_library(mkpolar-modem STATIC
     receive/layout.c receive/symbols.c receive/noise.c receive/refinement.c
     receive/decoders.c receive/header_reader.c receive/payload_reader.c receive/burst_reader.c
     receive/diagnosis.c
-    survey/signals.c survey/survey.c)
+    survey/close_look.c survey/excerpts.c survey/signals.c survey/subband.c survey/survey.c
+    survey/symbol_rate.c)
 target_include_directories(mkpolar-modem
     PUBLIC ${PROJECT_SOURCE_DIR}/lib PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FFTW_INCLUDE_DIR})
 # The receiver keeps every value finite, so complex products need no checks for infinity.

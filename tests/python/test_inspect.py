@@ -2,6 +2,8 @@
 """mkpolar inspect."""
 import csv
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +101,82 @@ def test_it_says_how_to_hear_a_signal_that_is_elsewhere(options, advice, scene):
     command = error.split("run: mkpolar ")[1]
     assert cli(command).stdout.endswith(f"try {advice}\n")
     assert "3 good" in cli(f"{command} {advice}").stdout
+
+
+def advice_decodes(samples, options, count):
+    samples.astype(np.complex64).tofile("a.cf32")
+    advice = cli(f"inspect a.cf32 {options}").stdout.split("to hear it, try ")[1].splitlines()[0]
+    assert f"{count} good, 0 damaged" in cli(f"inspect a.cf32 {options} {advice}").stdout
+    return advice.split()
+
+
+@pytest.mark.parametrize(
+    "rate, symbol_rate, esn0",
+    [
+        (2.4e6, 4800, 5),
+        (1e6, 9600, 30),
+        (2.048e6, 38400, 5),
+        (2.4e6, 250000, 60),
+        (48000, 9600, 5),
+        (1e6, 31187, 10),
+        (1e6, 251000, 10),
+        (1e6, 625000, 10),
+    ],
+)
+def test_the_symbol_rate_that_it_advises_decodes(rate, symbol_rate, esn0, random):
+    """There are an echo and a dongle's DC too."""
+    sps = rate / symbol_rate
+    payloads = [random.bytes(150 if sps > 99 else 600) for _ in range(2)]
+    bursts = transmit(None, payloads, sps=sps, mode="qpsk-1/2")
+    samples = np.concatenate([np.pad(burst, round(77.7 * sps)) for burst in bursts])
+    samples += 0.3j * np.roll(samples, round(1.3 * sps))
+    samples = samples * np.exp(2j * np.pi * 0.0617 * np.arange(len(samples))) + 0.2
+    samples += 0.5 * (sps / 10 ** (esn0 / 10)) ** 0.5 * noise(len(samples), random)
+    flag, value = advice_decodes(0.01 * samples, f"--rate {rate}", 2)[:2]
+    assert flag == "--symbol-rate" and float(value) == pytest.approx(symbol_rate, rel=5e-4)
+    assert float(value) == symbol_rate or symbol_rate == 31187
+
+
+def test_without_a_rate_it_advises_the_samples_a_symbol(random):
+    (burst,) = transmit(None, [random.bytes(600)], sps=26.04, mode="qpsk-1/2")
+    assert advice_decodes(burst + 0.3 * noise(len(burst), random), "", 1)[0] == "--sps"
+
+
+def test_a_rare_and_weak_signal_is_measured_beside_a_strong_one(random):
+    """The recording is twice as long as all that the survey keeps."""
+    (weak,) = transmit(None, [random.bytes(100)], sps=250, mode="qpsk-1/2")
+    (strong,) = transmit(None, [random.bytes(9000)], sps=8, mode="qpsk-1/2")
+    samples = 0.1 * random.standard_normal(18000000, np.float32).view(np.complex64)
+    for first in range(0, len(samples) - 2 * len(strong), len(strong) + 99999):
+        samples[first : first + len(strong)] += strong
+    samples[6000000 : 6000000 + len(weak)] += 0.05 * turned(weak, 700e3)
+    samples.tofile("a.cf32")
+    said = cli("inspect a.cf32 --rate 2.4e6 --symbol-rate 1e3").stdout
+    assert "try --symbol-rate 300000\n" in said and "--symbol-rate 9600 --offset 700000" in said
+
+
+def test_a_band_of_noise_has_no_symbol_rate(random):
+    spectrum = noise(1 << 19, random)
+    spectrum[50000:90000] *= 10
+    np.fft.ifft(spectrum).astype(np.complex64).tofile("a.cf32")
+    said = cli("inspect a.cf32 --rate 2.4e6").stdout
+    assert "kHz wide" in said and "symbols a second" not in said
+
+
+@pytest.mark.parametrize("options", ["", "--csv", "-o /dev/stdout"])
+def test_each_line_goes_down_a_pipe_while_the_stream_is_open(options, random):
+    (burst,) = transmit(None, [random.bytes(99)], mode="qpsk-1/2")
+    samples = np.pad(burst, 4000) + 0.01 * noise(len(burst) + 8000, random)
+    ordinary = {name: os.environ[name] for name in os.environ.keys() - {"PYTHONUNBUFFERED"}}
+    pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    command = f"mkpolar inspect - --seconds 60 {options}".split()
+    with subprocess.Popen(command, env=ordinary, **pipes) as process:
+        for number in 1, 2:
+            process.stdin.write(samples.astype(np.complex64).tobytes())
+            process.stdin.flush()
+            lines = [process.stdout.readline() for _ in range(3 - number)]
+            assert b"good" in lines[-1] and process.poll() is None
+        process.communicate()
 
 
 @pytest.mark.parametrize(

@@ -19,34 +19,13 @@ from gnuradio.mkpolar._files.recordings.raw import apparent_format
 from gnuradio.mkpolar._files.recordings.writing import recording_writer
 
 from flowgraph_tools import payloads_of, receive, tag, transmit
+from recording_tools import RATE, check, integers, read
 from tools import DATA, cli
-
-RATE = 2400000
 
 
 @pytest.fixture
 def samples(random):
     return (0.2 * random.standard_normal((70001, 2)).clip(-4, 4) @ [1, 1j]).astype(np.complex64)
-
-
-def integers(samples, kind):
-    limits = np.iinfo(kind)
-    half = (limits.max - limits.min + 1) / 2
-    return np.rint(samples.view("f4") * half + (0 if limits.min else half - 0.5)).astype(kind)
-
-
-def read(path, given=None):
-    recording = open_recording(str(path), given)
-    return recording, np.concatenate([*recording.chunks(), np.zeros(0, np.complex64)])
-
-
-def check(path, samples, rate=RATE, error=0, given=None):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        recording, found = read(path, given)
-    assert (recording.rate, recording.samples, len(found)) == (rate, len(samples), len(samples))
-    assert np.abs(found - samples).max() <= error
-    return recording
 
 
 def through(samples, *chain, tags=()):
@@ -110,6 +89,13 @@ def test_a_metadata_file_that_was_never_closed(samples):
         whole.replace(b"bytes\x0b" + struct.pack(">Q", 40000), b"bytes\x0b" + bytes(8))
     )
     check("a", samples[:5000])
+
+
+def test_a_metadata_file_that_retunes_and_whose_last_header_never_came(samples):
+    write_meta("a", samples[:30000], True, [tag(12345, "rx_freq", 916e6)])
+    with open("a", "ab") as file:
+        file.write(samples[30000:].tobytes())
+    assert check("a", samples).tunings == [(0, 915e6), (12345, 916e6)]
 
 
 def test_gnu_radios_sigmf_sink(samples):
@@ -186,7 +172,9 @@ def patched(path, old, new):
 @pytest.mark.parametrize(
     "name, old, new, message",
     [
-        ("a.wav", b"\1\0\2\0", b"\1\0\1\0", "channels number 1"),
+        ("a.wav", b"\1\0\2\0", b"\1\0\3\0", "channels number 3"),
+        ("a.wav", b"\1\0\2\0", b"\1\0\1\0", "one channel's values of 16 bits are not 4"),
+        ("a.wav", b"\1\0\2\0", b"\2\0\2\0", "format 0x2 with 16 bits; convert"),
         ("a.wav", b"\4\0\x10\0", b"\4\0\x20\0", "32 bits are not 4 bytes"),
         ("a.wav", struct.pack("<I", RATE), bytes(4), "rate of 0"),
         ("a.wav", b"WAVE", b"AVI ", "no WAV header"),
@@ -332,11 +320,12 @@ def test_a_fractional_rate_loses_no_sensitivity(random):
         ("inspect a -o a", "an input too"),
         ("inspect a -o a.wav", "a name for a recording"),
         ("inspect a.wav --annotations a.sigmf-meta", "another recording"),
-        ("rx -o out --iq-file a.wav --rate 1e6", "a.wav states 2400000"),
+        ("tx a --iq-file new.hdr", "cannot write new.hdr in that format"),
+        ("tx a --iq-file new.wav --format audio", "use at least 168750"),
         ("rx -o out --iq-file a.wav --format cu8", "says WAV, cs16"),
         ("rx -o out --iq-file a.wav --offset 2e6", "at most 1200000"),
         ("rx -o out --iq-file a.wav --symbol-rate 2e6", "use 1.5 to 10000"),
-        ("rx -o out --iq-file a.wav --symbol-rate 2e5 --sps 4", "are 12 a symbol"),
+        ("rx -o out --iq-file a.wav --symbol-rate 2e5 --sps 4", "are 12 samples a symbol"),
         ("rx -o out --iq-file a.npy --symbol-rate 2e5", "needs --rate"),
         ("rx -o out --iq-file a.npy --offset 2e5", "needs --rate"),
         ("tx a --iq-file new.cf32 --offset 4e5", "at most 331250"),

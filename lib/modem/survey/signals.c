@@ -50,6 +50,15 @@ static void mean_of_rows(const float *rows, int count, float *mean) {
         mean[i % BINS] += rows[i] / (float)count;
 }
 
+// Where a recording is squelched, or tuned elsewhere, it says nothing of the noise.
+static void discount_silence(struct spectrogram spectrogram, float *mean) {
+    int heard = 0;
+    for (ptrdiff_t row = 0; row < spectrogram.rows; ++row)
+        heard += spectrogram.powers[row * BINS] > 0;
+    for (int bin = 0; bin < BINS; ++bin)
+        mean[bin] *= (float)spectrogram.rows / (float)max_int(heard, 1);
+}
+
 // Takes a low quantile for the noise, since a radio's filters lower it at the edges and a signal
 // may fill the middle.
 static float find_floor(const float *mean) {
@@ -104,7 +113,7 @@ static bool take_band(struct cells *cells, struct found_signal *found) {
     // Echoes move the RMS width less than they move the edges.
     const double width = fmax(1. / BINS, sqrt(fabs(variance)) / PULSE_RMS_WIDTH);
     *found = (struct found_signal){centre, width,
-                                   10 * log10(moments[0] / (width * BINS * cells->floor))};
+                                   10 * log10(moments[0] / (width * BINS * cells->floor)), false};
     const int skirt = (end - first) / 4 + MEDIAN_REACH;
     for (int row = 0; row < cells->rows; ++row)
         for (int bin = max_int(0, first - skirt); bin < min_int(BINS, end + skirt); ++bin)
@@ -120,8 +129,8 @@ static bool take_tone(float *mean, const float *around, float floor, struct foun
             at = bin;
     if (at < 0)
         return false;
-    *found =
-        (struct found_signal){(double)at / BINS - 0.5, 0, 10 * log10((double)mean[at] / floor)};
+    *found = (struct found_signal){(double)at / BINS - 0.5, 0, 10 * log10((double)mean[at] / floor),
+                                   false};
     for (int bin = at - MEDIAN_REACH; bin <= at + MEDIAN_REACH; ++bin)
         mean[(bin + BINS) % BINS] = 0;
     return true;
@@ -138,10 +147,11 @@ static bool is_skirt_of_tone(struct found_signal band, const struct found_signal
 
 int find_signals(struct spectrogram spectrogram,
                  struct found_signal found[MOST_BANDS + MOST_LINES]) {
-    const int merged = max_int(1, (int)((uint64_t)CELL_FRAMES * BINS / spectrogram.row_samples));
-    const int rows = spectrogram.rows / merged;
-    if (rows == 0)
+    if (spectrogram.rows < LEAST_FRAMES)
         return 0;
+    const int cell_rows = (int)((uint64_t)CELL_FRAMES * BINS / spectrogram.row_samples);
+    const int merged = min_int(max_int(1, cell_rows), spectrogram.rows);
+    const int rows = spectrogram.rows / merged;
     struct cells *cells = calloc(1, sizeof *cells + rows * sizeof *cells->powers);
     if (!cells)
         return -1;
@@ -152,6 +162,7 @@ int find_signals(struct spectrogram spectrogram,
         take_medians(mean, cells->powers[cells->rows]);
     }
     mean_of_rows(spectrogram.powers, spectrogram.rows, mean);
+    discount_silence(spectrogram, mean);
     take_medians(mean, around);
     cells->floor = find_floor(mean);
 

@@ -12,11 +12,15 @@ extern "C" {
 
 enum { MOST_BANDS = 4, MOST_LINES = 3 };
 
+// Nothing is found in fewer frames than this.
+enum { LEAST_FRAMES = 8 };
+
 // Frequencies are in cycles a sample.
 struct found_signal {
     double centre;
-    double width;  // for our bursts, the symbol rate; 0 for a tone
-    double snr_db; // within that width, or in a bin
+    double width;         // for our bursts, about the symbol rate; 0 for a tone
+    double snr_db;        // within that width, or in a bin
+    bool has_symbol_rate; // The width is then just that.
 };
 
 // Writes the bands and then the tones, each with the strongest first. Returns how many, or -1 when

@@ -2,6 +2,7 @@
 #include "modem/survey/survey.h"
 
 #include "modem/dsp/fft.h"
+#include "modem/survey/excerpts.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,6 +12,7 @@ static const float LARGEST_VALUE = 1e12F;
 struct survey {
     struct fft fft;
     struct levels levels;
+    struct excerpts *excerpts;
     float window[SURVEY_BINS];
     PLANES(SURVEY_BINS) frame;
     int held;            // samples in the frame
@@ -31,7 +33,21 @@ struct survey *survey_create(void) {
     return self;
 }
 
-void survey_destroy(struct survey *self) { free(self); }
+struct survey *survey_create_with_excerpts(void) {
+    struct survey *self = survey_create();
+    if (self)
+        self->excerpts = calloc(1, sizeof *self->excerpts);
+    if (self && self->excerpts)
+        return self;
+    free(self);
+    return NULL;
+}
+
+void survey_destroy(struct survey *self) {
+    if (self)
+        free(self->excerpts);
+    free(self);
+}
 
 static VECTORISED(void, measure_levels, (const float *values, struct levels *levels),
                   (values, levels)) {
@@ -71,6 +87,11 @@ static VECTORISED(void, add_frame, (struct survey * self), (self)) {
     measure_levels(frame.re, &self->levels);
     measure_levels(frame.im, &self->levels);
     self->levels.samples += SURVEY_BINS;
+    if (self->excerpts) {
+        float complex *kept = excerpts_next_frame(self->excerpts);
+        for (int i = 0; i < SURVEY_BINS; ++i)
+            kept[i] = value_at(frame, i);
+    }
     for (int i = 0; i < SURVEY_BINS; ++i) {
         frame.re[i] *= self->window[i];
         frame.im[i] *= self->window[i];
@@ -81,10 +102,15 @@ static VECTORISED(void, add_frame, (struct survey * self), (self)) {
     ASSERT(self->frames / self->row_frames < SURVEY_ROWS);
     float *row = self->powers[self->frames++ / self->row_frames];
     const float share = 1 / (float)self->row_frames;
+    float powers[SURVEY_BINS];
     for (int i = 0; i < SURVEY_BINS / 2; ++i) {
-        row[i] += share * squared(value_at(frame, i + SURVEY_BINS / 2));
-        row[i + SURVEY_BINS / 2] += share * squared(value_at(frame, i));
+        powers[i] = squared(value_at(frame, i + SURVEY_BINS / 2));
+        powers[i + SURVEY_BINS / 2] = squared(value_at(frame, i));
     }
+    for (int bin = 0; bin < SURVEY_BINS; ++bin)
+        row[bin] += share * powers[bin];
+    if (self->excerpts)
+        excerpts_add_powers(self->excerpts, powers);
 }
 
 VECTORISED(void, survey_write, (struct survey * self, const float *samples, size_t count),
@@ -113,6 +139,8 @@ VECTORISED(void, survey_write, (struct survey * self, const float *samples, size
 struct levels survey_levels(const struct survey *self) {
     return self->levels;
 }
+
+const struct excerpts *survey_excerpts(const struct survey *self) { return self->excerpts; }
 
 struct spectrogram survey_spectrogram(const struct survey *self) {
     return (struct spectrogram){self->powers[0], (int)(self->frames / self->row_frames),

@@ -4,6 +4,7 @@
 // pairs whenever they run out.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -31,8 +32,9 @@ struct spectrogram {
     uint64_t row_samples;
 };
 
-// Returns NULL when out of memory.
+// Both return NULL when out of memory. The excerpts take 36 MB.
 struct survey *survey_create(void);
+struct survey *survey_create_with_excerpts(void);
 void survey_destroy(struct survey *survey);
 
 // Takes I and Q pairs of any value.

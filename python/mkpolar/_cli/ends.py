@@ -4,71 +4,82 @@ import argparse
 import math
 import shlex
 import signal
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Optional
 
-from gnuradio import gr
-
-from .._link.flowgraphs import BUFFER_SAMPLES, LEAST_SPS, MOST_SPS, running, shifted
-from .._link.inbox import Inbox
+from .._link.flowgraphs import LEAST_SPS, MOST_SPS
 from .._link.radios import radio_sink, radio_source
 from .._link.radios.request import SIGNAL_EDGE
-from .._files.recordings import FORMATS, Recording, open_recording
-from .._link.recording_blocks import Playback
+from .._files.recordings import FORMATS, Recording
 from . import common
 
 RADIO_SETTINGS = ("gain", "antenna", "lo_offset")
 FILE_SETTINGS = ("format", "offset")
 DEFAULT_RATE, DEFAULT_SPS = 1e6, 4
-MOST_UNREAD = 256  # bursts
 GAIN, OFFSET, RATE = common.number(-50, 120), common.number(-1e9, 1e9), common.number(1e3, 1e9)
 
 
 def add_radio_choice(where: Any) -> None:
-    where.add_argument("--usrp", metavar="ARGS", help="such as type=b200; '' is the first found")
     where.add_argument(
-        "--soapy", metavar="ARGS", help="such as driver=rtlsdr, or hackrf, plutosdr or lime"
+        "--usrp",
+        metavar="ARGS",
+        help="UHD device arguments, such as type=b200; '' takes the first USRP found",
+    )
+    where.add_argument(
+        "--soapy",
+        metavar="ARGS",
+        help="SoapySDR device arguments, such as driver=rtlsdr, or just hackrf, plutosdr or lime",
     )
 
 
 def add_signal_arguments(parser: argparse.ArgumentParser, usual_rate: str) -> None:
     group = parser.add_argument_group("signal")
     group.add_argument(
-        "--freq", type=common.number(1e3, 1e11), metavar="HZ", help="the signal's; a radio needs it"
+        "--freq",
+        type=common.number(1e3, 1e11),
+        metavar="HZ",
+        help="the signal's frequency; required with a radio",
     )
     group.add_argument(
         "--rate",
         type=RATE,
         metavar="HZ",
-        help=f"samples a second; default: {usual_rate}",
+        help=f"sample rate; default: {usual_rate}",
     )
     group.add_argument(
-        "--symbol-rate", type=common.number(1, 1e9), metavar="HZ", help="the same at both ends"
+        "--symbol-rate",
+        type=common.number(1, 1e9),
+        metavar="HZ",
+        help="symbols per second; it must be the same at both ends",
     )
     group.add_argument(
         "--sps",
         type=common.number(LEAST_SPS, MOST_SPS),
         default=DEFAULT_SPS,
-        help="samples a symbol, whole or not, in place of --symbol-rate; default: 4",
+        help="samples per symbol, in place of --symbol-rate; it may be a fraction; default: 4",
     )
 
 
 def add_radio_settings(group: Any) -> None:
-    group.add_argument("--antenna", metavar="NAME", help="such as TX/RX; default: the radio's")
+    group.add_argument(
+        "--antenna",
+        metavar="NAME",
+        help="antenna port, such as TX/RX; default: the radio's own choice",
+    )
     group.add_argument(
         "--lo-offset",
         type=OFFSET,
         metavar="HZ",
-        help="the oscillator's frequency less --freq; default: beside the signal, if there is room",
+        help="the local oscillator's frequency minus --freq; default: just outside the signal's "
+        "band, if the sample rate leaves room",
     )
 
 
 def add_arguments(parser: argparse.ArgumentParser, gain: float, required: bool = True) -> None:
     where = parser.add_mutually_exclusive_group(required=required)
-    where.add_argument("--iq-file", metavar="FILE", help="a recording of I and Q; see --format")
+    where.add_argument("--iq-file", metavar="FILE", help="an IQ or audio recording; see --format")
     add_radio_choice(where)
     add_signal_arguments(parser, "the recording's, or 1e6 for a radio and for tx")
     group = parser.add_argument_group("recording")
@@ -76,13 +87,20 @@ def add_arguments(parser: argparse.ArgumentParser, gain: float, required: bool =
         "--format",
         choices=FORMATS,
         type=str.lower,
-        help="meta is GNU Radio's; default: the header's or the extension's, or else cf32",
+        help="meta is from GNU Radio's File Meta Sink, and audio is WAV with one channel; default: "
+        "from the file's header or extension, or else cf32",
     )
     group.add_argument(
-        "--offset", type=OFFSET, metavar="HZ", help="the signal's frequency less the centre"
+        "--offset",
+        type=OFFSET,
+        metavar="HZ",
+        help="the signal's frequency minus the recording's centre frequency; in audio, the "
+        "signal's audio frequency",
     )
     group = parser.add_argument_group("radio")
-    group.add_argument("--gain", type=GAIN, metavar="DB", help=f"default: {gain:g}")
+    group.add_argument(
+        "--gain", type=GAIN, metavar="DB", help=f"the radio's gain; default: {gain:g}"
+    )
     add_radio_settings(group)
 
 
@@ -124,12 +142,9 @@ def _rates(
     """Samples a symbol and a second. Only a recording that is read may leave the second unknown."""
     sps, rate, symbol_rate = given_sps(arguments), arguments.rate, arguments.symbol_rate
     if stated and stated.rate:
-        if rate and not math.isclose(rate, stated.rate, rel_tol=1e-6):
-            raise ValueError(
-                f"--rate is {rate:.10g}, but {stated.files[-1]} states {stated.rate:.10g}; leave "
-                "--rate out, and if the file is wrong, give --sps"
-            )
-        rate = stated.rate
+        # The other two flags give a rate too, and that outweighs a mere name.
+        if stated.has_rate_in_header or not (sps and symbol_rate):
+            rate = rate or stated.rate
         symbol_rate = symbol_rate or (None if sps else stated.symbol_rate)
     if not rate and symbol_rate and stated and not sps:
         raise ValueError(f"{stated.path} states no sample rate, so --symbol-rate needs --rate")
@@ -138,12 +153,29 @@ def _rates(
     if not symbol_rate:
         return sps or DEFAULT_SPS, rate or (None if stated else DEFAULT_RATE)
     ratio = round(rate / symbol_rate, 10)
-    said = f"{rate:.10g} samples and {symbol_rate:.10g} symbols a second are {ratio:g} a symbol"
+    said = f"{rate:.10g} samples and {symbol_rate:.10g} symbols a second"
+    said += f" are {ratio:g} samples a symbol"
     if sps and not math.isclose(sps, ratio, rel_tol=1e-6):
         raise ValueError(f"--sps is {sps:g}, but {said}; leave one out")
     if not LEAST_SPS <= ratio <= MOST_SPS:
         raise ValueError(f"{said}; use {LEAST_SPS} to {MOST_SPS}")
     return ratio, rate
+
+
+def _offset_and_centre(
+    arguments: argparse.Namespace, stated: Optional[Recording]
+) -> tuple[float, Optional[float]]:
+    signal: Optional[float] = arguments.freq
+    offset = arguments.offset
+    if not signal:
+        return offset or 0, stated.frequency if stated else None
+    if offset is not None or not stated:
+        return offset or 0, signal - (offset or 0)
+    centres = [centre for _, centre in stated.tunings] or [stated.frequency or 0]
+    if not any(centres):
+        raise ValueError(f"{stated.path} states no centre frequency; use --offset, not --freq")
+    _, nearest = min((abs(signal - centre), centre) for centre in centres)
+    return signal - nearest, nearest
 
 
 def placing_from(arguments: argparse.Namespace, stated: Optional[Recording] = None) -> Placing:
@@ -152,14 +184,7 @@ def placing_from(arguments: argparse.Namespace, stated: Optional[Recording] = No
         common.refuse_beside("a radio", arguments, FILE_SETTINGS)
         return Placing(sps, rate, 0, arguments.freq)
     common.refuse_beside("--iq-file", arguments, RADIO_SETTINGS)
-    offset, centre = arguments.offset or 0, stated.frequency if stated else None
-    if arguments.freq and centre:
-        common.refuse_beside("--freq", arguments, ("offset",))
-        offset = arguments.freq - centre
-    elif arguments.freq and stated and arguments.offset is None:
-        raise ValueError(f"{stated.path} states no centre frequency; use --offset, not --freq")
-    elif arguments.freq:
-        centre = arguments.freq - offset
+    offset, centre = _offset_and_centre(arguments, stated)
     if offset and not rate:
         raise ValueError(f"{arguments.iq_file} states no sample rate, so --offset needs --rate")
     # A recording may cut a signal's edge off, but one that we write may not.
@@ -167,6 +192,7 @@ def placing_from(arguments: argparse.Namespace, stated: Optional[Recording] = No
     if abs(offset) > most:
         raise ValueError(
             f"the signal is {offset:.10g} Hz from the centre; at this rate use at most {most:.10g}"
+            + (f" ({stated.describe()})" if stated and stated.rate else "")
         )
     return Placing(sps, rate, offset, centre)
 
@@ -220,62 +246,3 @@ def radio_facts(radio: Any) -> dict[str, str]:
         "radio": f"{radio.frequency:.12g} Hz, gain {radio.gain:g} {radio._radio.gain_unit}, "
         f"oscillator offset {radio.lo_offset:.0f} Hz"
     }
-
-
-class Listener:
-    """A recording or a radio, and a receiver behind it."""
-
-    def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments = arguments
-        path = arguments.iq_file
-        self.recording = None if path is None else open_recording(path, arguments.format)
-        self.files = self.recording.files if self.recording else []
-        self.placing = placing_from(arguments, self.recording)
-        self.graph, self.inbox = gr.top_block(), Inbox()
-        self._playback: Optional[Playback] = None
-        self._radio: Any = None
-        self.failure: Optional[str] = None  # of the radio
-
-    def connect(self, receiver: Any) -> Any:
-        """Opens the source, and returns it."""
-        if self.recording:
-            self._playback = Playback(self.recording, lambda: self.inbox.unread() > MOST_UNREAD)
-            source, self.facts = self._playback.block, {"recording": self.recording.describe()}
-        else:
-            source = self._radio = open_radio(self._arguments, self.placing, sending=False)
-            self.facts = radio_facts(source)
-        self._chain = [source, *shifted(-self.placing.cycles)]
-        for block in self._chain if self.recording else []:
-            block.set_min_output_buffer(0, BUFFER_SAMPLES)
-        self.graph.connect(*self._chain, receiver)
-        self.inbox.listen(self.graph, receiver)
-        return source
-
-    def share_read(self) -> Optional[float]:
-        if self._playback and self.recording and self.recording.samples:
-            return self._playback.samples / self.recording.samples
-        return None
-
-    def listen(self, seconds: float, collect: Callable[[], bool]) -> None:
-        """Until the samples or the time run out, Ctrl-C, a failure, or `collect` has enough."""
-        deadline, has_enough = time.monotonic() + seconds, False
-        with suppress(KeyboardInterrupt), running(self.graph) as ended:
-            try:
-                while not (has_enough or ended.wait(0.01) or time.monotonic() > deadline):
-                    has_enough = collect()
-            finally:
-                if self._playback:
-                    self._playback.end()
-        if self._radio:
-            self.failure = self._radio.failure
-            self.facts["overflows"] = str(self._radio.overflows)
-            self._radio._stream.close()
-        if not has_enough:  # otherwise the rest is only what stopping cut short
-            self.inbox.sweep()
-            collect()
-
-    def inspect_command(self) -> str:
-        names: tuple[str, ...] = "usrp", "soapy", "freq", "rate", "symbol_rate", "sps"
-        names += FILE_SETTINGS + RADIO_SETTINGS
-        words = ["mkpolar", "inspect", *filter(None, [self._arguments.iq_file])]
-        return f"{shlex.join(words)} {flags_text(self._arguments, names)}".rstrip()

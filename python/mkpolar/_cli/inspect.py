@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """List the bursts in a recording or from a radio, and say what else is there.
 
-Where nothing decodes, it tells clipping from silence, and from a signal of another width or
-elsewhere in the band. Es/N0 is in dB, and a burst's offset is from where the signal was expected.
+If nothing decodes, it reports silence, clipping, or a signal at another frequency or symbol rate,
+with the options that would decode it. Es/N0 is in dB. A burst's offset is its carrier frequency
+minus the frequency that was expected.
 """
 import argparse
 import csv
@@ -19,6 +20,7 @@ from .._link.inspection import bursts, findings, picture
 from .._files.recordings import Recording, format_by_name, sigmf
 from .._files.text import blame, read_json, replacing, write_text
 from . import common, ends, link
+from .listener import Listener
 
 EXAMPLES = """
 mkpolar inspect burst.sigmf-meta --plot bursts.png --annotations burst.sigmf-meta
@@ -28,7 +30,9 @@ RADIO_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", nargs="?", metavar="RECORDING", help="- is standard input")
+    parser.add_argument(
+        "recording", nargs="?", metavar="RECORDING", help="the file to read; - is standard input"
+    )
     parser.add_argument("--csv", action="store_true", help="list the bursts as CSV")
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="write the list here; as CSV if it ends in .csv"
@@ -36,14 +40,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--annotations",
         metavar="FILE",
-        help="a new .sigmf-meta file for the bursts, or the recording's own to add them to",
+        help="mark the bursts in this .sigmf-meta file, which may be new or the recording's own",
     )
-    parser.add_argument("--plot", metavar="FILE", help=".png, .svg or .pdf")
+    parser.add_argument(
+        "--plot", metavar="FILE", help="draw the spectrogram and one burst, as .png, .svg or .pdf"
+    )
     parser.add_argument(
         "--burst",
         type=common.POSITIVE,
         metavar="N",
-        help="whose constellation and channel to plot; default: the first",
+        help="the burst whose constellation and channel are plotted; default: the first",
     )
     parser.add_argument(
         "--seconds",
@@ -66,19 +72,21 @@ def _name_source(arguments: argparse.Namespace) -> None:
         arguments.iq_file = "/dev/stdin"
 
 
-def _metadata_for(path: str, listener: ends.Listener) -> dict[str, Any]:
+def _metadata_for(path: str, listener: Listener) -> dict[str, Any]:
     """What the annotations will be added to."""
     if not path.lower().endswith(sigmf.META):
         raise ValueError(f"--annotations is {path}; end it in {sigmf.META}")
-    recording = listener.recording or Recording("", "", None)
+    recording = Recording(
+        "", "", None, rate=listener.placing.rate, frequency=listener.placing.centre
+    )
+    if listener.recording:
+        recording = listener.as_heard(listener.recording)
     own = recording.header_path if recording.container == "SigMF" else None
     is_own = own is not None and os.path.exists(path) and os.path.samefile(own, path)
     link.check_target(path, *([] if is_own else listener.files))
     if not is_own and os.path.exists(sigmf.pair(path)[1]):
         raise ValueError(f"{path} belongs to another recording; choose another name")
     if not os.path.exists(path):
-        placing = listener.placing
-        recording.rate, recording.frequency = placing.rate, placing.centre
         return sigmf.describe(recording, path)
     with blame(path):
         document: dict[str, Any] = read_json(path)
@@ -91,7 +99,7 @@ def _metadata_for(path: str, listener: ends.Listener) -> dict[str, Any]:
     return document
 
 
-def _check_outputs(arguments: argparse.Namespace, listener: ends.Listener) -> None:
+def _check_outputs(arguments: argparse.Namespace, listener: Listener) -> None:
     if arguments.burst and not arguments.plot:
         raise ValueError("--burst chooses what --plot shows; add --plot FILE")
     if arguments.plot:
@@ -113,7 +121,8 @@ def _listing(
     with ExitStack() as stack:
         file: Any = sys.stdout
         if arguments.output not in (None, "-"):
-            file = TextIOWrapper(stack.enter_context(replacing(arguments.output)), newline="")
+            target = stack.enter_context(replacing(arguments.output))
+            file = TextIOWrapper(target, newline="", line_buffering=True)  # It may be a pipe.
             stack.callback(file.detach)
         if arguments.csv or (arguments.output or "").lower().endswith(".csv"):
             if file is sys.stdout:
@@ -127,7 +136,7 @@ def _listing(
 
 
 class _Inspection:
-    def __init__(self, arguments: argparse.Namespace, listener: ends.Listener) -> None:
+    def __init__(self, arguments: argparse.Namespace, listener: Listener) -> None:
         self._arguments, self._listener = arguments, listener
         self.marks: list[bursts.Mark] = []
         self.count = 0
@@ -169,9 +178,18 @@ class _Inspection:
         listener, placing = self._listener, self._listener.placing
         common.print_facts({**listener.facts, **link.reception_facts(listener.inbox)})
         levels = list(findings.level_findings(self.survey.levels()))
-        signals = findings.signal_findings(
-            self.survey.signals(), placing.sps, placing.rate, placing.offset, self.count
+        tuning = findings.Tuning(
+            placing.sps,
+            placing.rate,
+            placing.offset,
+            centre=placing.centre
+            if listener.uses_stated_centre or not listener.recording
+            else None,
+            is_by_sps=bool(ends.given_sps(self._arguments)),
+            is_real=bool(listener.recording and listener.recording.is_real),
         )
+        found = [findings.Signal(*signal) for signal in self.survey.signals()]
+        signals = findings.signal_findings(found, tuning, self.count)
         if listener.recording and listener.recording.doubt and not self.count:
             levels, signals = [("format", listener.recording.doubt)], iter(())
         for name, text in (*levels, *(signals if "level" in dict(levels) else ())):
@@ -180,7 +198,7 @@ class _Inspection:
 
 def run(arguments: argparse.Namespace) -> int:
     _name_source(arguments)
-    listener = ends.Listener(arguments)
+    listener = Listener(arguments)
     _check_outputs(arguments, listener)
     document = arguments.annotations and _metadata_for(arguments.annotations, listener)
     inspection, placing = _Inspection(arguments, listener), listener.placing

@@ -34,24 +34,28 @@ def add_sending_arguments(parser: argparse.ArgumentParser, has_stations: bool = 
         "--mode",
         choices=("auto", *MODES) if has_stations else MODES,
         type=str.lower,
-        help="modulation and rate, which the receiver finds by itself; qpsk-1/2 is a good start"
+        help="modulation and code rate, which the receiver detects; qpsk-1/2 is a good start"
         + "; auto uses two stations, which choose the mode and send again what is lost"
         * has_stations,
     )
     parser.add_argument(
-        "--modulation", choices=MODULATIONS, default="qpsk", help="without --mode; default: qpsk"
+        "--modulation",
+        choices=MODULATIONS,
+        default="qpsk",
+        help="for your own code, without --mode; default: qpsk",
     )
     parser.add_argument(
         "--burst-version",
         type=int,
         choices=(1, 2),
-        help="without --mode; 2 spreads the packet in time and has QAM; default: 1",
+        help="burst format for your own code, without --mode; version 2 interleaves the packet "
+        "and allows QAM; default: 1",
     )
     parser.add_argument(
         "--packet-size",
         default=1024,
         metavar="BYTES",
-        help="default: 1024",
+        help="bytes of the file in each packet; default: 1024",
         type=common.number(1, LARGEST_PIECE, whole=True),
     )
     parser.add_argument(
@@ -59,14 +63,15 @@ def add_sending_arguments(parser: argparse.ArgumentParser, has_stations: bool = 
         type=common.POSITIVE,
         default=1,
         metavar="N",
-        help="send the file this often, to fill gaps; default: 1",
+        help="send the file N times, to make up for lost packets; default: 1",
     )
     parser.add_argument(
         "--repair",
         type=common.number(0, 1000),
         default=0,
         metavar="PERCENT",
-        help="add this many more packets, each of which can stand in for a lost one; default: 0",
+        help="add this percentage of repair packets, each of which can replace one lost packet; "
+        "default: 0",
     )
 
 
@@ -99,11 +104,15 @@ def open_input(path: str) -> Iterator[IO[bytes]]:
                 yield copy
 
 
+def check_modulation(modulation: str, burst_version: Optional[int]) -> None:
+    if MODULATIONS[modulation] > 2 and burst_version != 2:
+        raise ValueError(f"--modulation {modulation} needs --burst-version 2")
+
+
 def sending_code(arguments: argparse.Namespace) -> Optional[Code]:
     """None for a mode."""
     if arguments.mode is None:
-        if MODULATIONS[arguments.modulation] > 2 and arguments.burst_version != 2:
-            raise ValueError(f"--modulation {arguments.modulation} needs --burst-version 2")
+        check_modulation(arguments.modulation, arguments.burst_version)
         return common.code_from(arguments, DEFAULT_CODE)
     common.refuse_beside("--mode", arguments, ("n", "k", "code", *common.CODE_SETTINGS))
     if arguments.burst_version == 1 or arguments.modulation != "qpsk":

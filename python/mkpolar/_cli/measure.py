@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure packet errors against Es/N0 over radios, and the loss against simulation.
 
-It sends from one radio to itself, or to a second on this computer. It starts at
-the lowest gain, finds the level at which packets begin to be lost, and steps
-through it. The file is saved as the run goes, and the same command carries on
-from it. Draw it with mkpolar plot.
+It sends from one radio to itself, or to a second radio on this computer. It starts
+at the lowest transmit gain, and finds the level at which packets begin to be lost.
+It then measures the packet error rate in steps around that level. The output is
+saved during the run, and the same command resumes from it. Draw it with mkpolar plot.
 
 Join the ports with a cable and at least 30 dB of attenuation.
 No radio hardware has been tested.
@@ -37,14 +37,20 @@ mkpolar measure --channel urban --mode qpsk-1/2 -o urban.csv"""
 # From here up, no burst repeats its payload to fill the header's time, which would flatter it.
 LEAST_PACKET = 150
 ERRORS_AT_LOWEST = 20
-LEAST_SECOND_LIST, LONGEST_LIST = 32, 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help="CSV; default: only the report")
-    parser.add_argument("--overwrite", action="store_true", help="start the file afresh")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the points as CSV; default: only print the report",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace the output, and do not resume from it"
+    )
     measured_links.add_arguments(parser)
-    group = parser.add_argument_group("packets", "Name modes, own codes or both.")
+    group = parser.add_argument_group("packets", "Give modes, your own codes, or both.")
     group.add_argument(
         "--mode",
         type=common.several_of(MODES),
@@ -52,23 +58,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MODE,...",
         help=", ".join(MODES),
     )
-    group.add_argument("--modulation", choices=MODULATIONS, help="of own codes; default: qpsk")
-    group.add_argument("--burst-version", type=int, choices=(1, 2), help="of own codes; default: 2")
+    group.add_argument(
+        "--modulation", choices=MODULATIONS, help="for your own codes; default: qpsk"
+    )
+    group.add_argument(
+        "--burst-version",
+        type=int,
+        choices=(1, 2),
+        help="burst format for your own codes; default: 2",
+    )
     group.add_argument(
         "--packet-size",
         type=common.number(LEAST_PACKET, 65535, whole=True),
         default=200,
         metavar="BYTES",
-        help=f"from {LEAST_PACKET}, since a shorter burst repeats its bits; default: 200",
+        help=f"at least {LEAST_PACKET}, since a shorter burst repeats its bits; default: 200",
     )
     group.add_argument(
-        "--seed", type=common.number(0, 1e9, whole=True), default=0, metavar="N", help="default: 0"
+        "--seed",
+        type=common.number(0, 1e9, whole=True),
+        default=0,
+        metavar="N",
+        help="random seed; default: 0",
     )
     group = parser.add_argument_group("limits", "A point ends at --errors or at --packets.")
     for flag, kind, usual, unit, text in (
-        ("--step", common.number(0.05, 3), 0.25, "DB", "between points"),
-        ("--lowest-per", common.number(1e-6, 0.2), 0.01, "P", "the error rate that ends a curve"),
-        ("--errors", common.POSITIVE, 50, "N", "lost packets"),
+        ("--step", common.number(0.05, 3), 0.25, "DB", "Es/N0 step between points"),
+        (
+            "--lowest-per",
+            common.number(1e-6, 0.2),
+            0.01,
+            "P",
+            "the packet error rate that ends a curve",
+        ),
+        ("--errors", common.POSITIVE, 50, "N", "the lost packets that end a point"),
     ):
         group.add_argument(
             flag, type=kind, default=usual, metavar=unit, help=f"{text}; default: {usual}"
@@ -77,7 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--packets",
         type=common.POSITIVE,
         metavar="N",
-        help=f"default: {ERRORS_AT_LOWEST} over --lowest-per",
+        help=f"the most packets in a point; default: {ERRORS_AT_LOWEST} divided by --lowest-per",
     )
     common.add_code_arguments(parser, several=True)
     common.add_decoder_arguments(parser)
@@ -92,8 +115,7 @@ def _bursts(arguments: argparse.Namespace) -> list[Burst]:
             raise ValueError("name what to measure, such as --mode qpsk-1/2 or --code FILE")
         common.refuse_beside("--mode", arguments, ("modulation", "burst_version"))
     modulation, version = arguments.modulation or "qpsk", arguments.burst_version or 2
-    if MODULATIONS[modulation] > 2 and version != 2:
-        raise ValueError(f"--modulation {modulation} needs --burst-version 2")
+    link.check_modulation(modulation, version)
     for name in (arguments.code or [None]) if has_own_code else []:
         code = common.code_from(argparse.Namespace(**{**vars(arguments), "code": name}))
         bursts.append(Burst.of_code(code, modulation, version, size))
@@ -106,9 +128,7 @@ def _bursts(arguments: argparse.Namespace) -> list[Burst]:
 def _plan(arguments: argparse.Namespace) -> Plan:
     packets = arguments.packets or math.ceil(ERRORS_AT_LOWEST / arguments.lowest_per)
     # The receiver gives a failed packet a second try with this list.
-    list_size = LEAST_SECOND_LIST
-    if arguments.list_size >= list_size:
-        list_size = min(2 * arguments.list_size, LONGEST_LIST)
+    list_size = _native.second_list_size(arguments.list_size)
     limits = arguments.step, arguments.errors, packets, arguments.lowest_per
     return Plan(*limits, list_size, arguments.seed)
 

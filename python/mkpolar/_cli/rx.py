@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receive a file from a radio or a recording.
 
-It hears every mode, and bursts in the code that the options name.
+It decodes every mode without being told which. For bursts in your own code, give the code options.
 The output is written only once the whole file has passed its SHA-256 check.
-Until then the pieces stay in OUTPUT.partial, and another run fills the gaps.
-It stops at the first file that is whole.
+Until then the received pieces stay in OUTPUT.partial, and another run fills the gaps.
+It stops as soon as one file is complete.
 """
 import argparse
 import errno
@@ -18,6 +18,7 @@ from typing import IO
 from .._link.transfer import Collector
 from .._files.text import is_special
 from . import common, ends, link
+from .listener import Listener
 
 EXAMPLES = """
 mkpolar rx -o output.bin --iq-file burst.sigmf-meta
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=common.SECONDS,
         default=math.inf,
         metavar="S",
-        help="give up after this long; default: at Ctrl-C",
+        help="give up after this long; default: run until Ctrl-C",
     )
     ends.add_arguments(parser, gain=20)
     link.add_code_arguments(parser)
@@ -53,7 +54,7 @@ def _journal(path: str) -> Iterator[IO[bytes]]:
         ) from None
 
 
-def _listen(listener: ends.Listener, collector: Collector, seconds: float) -> None:
+def _listen(listener: Listener, collector: Collector, seconds: float) -> None:
     def collect() -> bool:
         for packet in listener.inbox.packets():
             collector.add(packet)
@@ -69,16 +70,26 @@ def _listen(listener: ends.Listener, collector: Collector, seconds: float) -> No
         listener.listen(seconds, collect)
 
 
-def _advice(listener: ends.Listener) -> str:
+def _advice(listener: Listener) -> str:
     if listener.inbox.faults:
         cause = f"most often: {listener.inbox.faults.most_common(1)[0][0]}"
     elif listener.recording and listener.recording.doubt:
         return "check the format"
     elif listener.inbox.modes:
-        cause = "the packets that came are not mkpolar tx's"
+        cause = "the packets that arrived were not sent by mkpolar tx"
     else:
-        cause = "check that both ends have one symbol rate, and the level and frequency"
+        cause = "check the signal level, the frequency, and that both ends use the same symbol rate"
     return f"{cause}; to see what is there, run: {listener.inspect_command()}"
+
+
+def _check_audio_frequency(listener: Listener) -> None:
+    """Nearer to 0 Hz, a signal would lie on its own mirror image."""
+    recording, placing = listener.recording, listener.placing
+    if recording and recording.is_real and abs(placing.cycles) * placing.sps < 0.5:
+        raise ValueError(
+            f"{recording.path} has one channel, so --offset must be the signal's audio frequency, "
+            f"and at least half its symbol rate; to find both, run: {listener.inspect_command()}"
+        )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -86,19 +97,22 @@ def run(arguments: argparse.Namespace) -> int:
     if is_special(arguments.output) or arguments.output == "/dev/stdout":
         raise ValueError(f"{arguments.output} is not a regular file; name one to write")
     code = common.code_from(arguments, link.DEFAULT_CODE)
-    listener, partial = ends.Listener(arguments), arguments.output + ".partial"
+    listener, partial = Listener(arguments), arguments.output + ".partial"
     for target in arguments.output, partial:
         link.check_target(target, *listener.files)
+    _check_audio_frequency(listener)
     listener.connect(link.receiver_from(arguments, code, listener.placing.sps))
     inbox = listener.inbox
     with _journal(partial) as journal:
         collector = Collector(journal)
-        _listen(listener, collector, arguments.seconds)
+        try:
+            _listen(listener, collector, arguments.seconds)
+        finally:
+            if not (heard_a_file := collector.progress[1] > 0):
+                os.remove(partial)
         if collector.complete:
             collector.write_file(arguments.output)
-    heard_a_file = collector.progress[1] > 0
-    if collector.complete or not heard_a_file:
-        os.remove(partial)
+            os.remove(partial)
     only_modes = inbox.modes and "custom" not in inbox.modes
     facts = {
         **listener.facts,

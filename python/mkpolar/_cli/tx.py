@@ -15,12 +15,15 @@ from .._link.flowgraphs import RADIO_LEAD_IN, running, send, shifted_for_sending
 from .._link.transfer import HEADER, Transfer, always_mended, packets, repair_count, survey
 from .._files.recordings import Recording, format_by_name
 from .._link.own_recordings import is_from_tx
+from .._link.radios.request import SIGNAL_EDGE
 from .._link.recording_blocks import Recorder
 from .._files.recordings.writing import plan_recording, recording_writer
 from . import common, ends, link
 
 EXAMPLES = """
 mkpolar tx input.bin --mode qpsk-1/2 --repair 12 --iq-file burst.sigmf-meta
+mkpolar tx input.bin --mode qpsk-1/2 --iq-file audio.wav --format audio --rate 48000 \\
+    --symbol-rate 1200 --offset 1500
 mkpolar tx input.bin --mode bpsk-1/2 --usrp type=b200 --freq 915e6 --gain 20 --repeat 3
 mkpolar tx input.bin --mode qpsk-1/2 --soapy hackrf --freq 915e6 --rate 8e6 --symbol-rate 250e3"""
 
@@ -31,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lead-in",
         type=common.number(0, 1),
         metavar="SECONDS",
-        help=f"of silence before each burst; default: {RADIO_LEAD_IN:g} for a radio, or else 0",
+        help=f"silence before each burst; default: {RADIO_LEAD_IN:g} for a radio, or else 0",
     )
     parser.add_argument(
         "--overwrite", action="store_true", help="replace a recording that tx did not write"
@@ -44,15 +47,22 @@ def _plan(arguments: argparse.Namespace, placing: ends.Placing, samples: int) ->
     planned = plan_recording(arguments.iq_file, arguments.format)
     for path in planned.files:
         link.check_target(path, arguments.input, arguments.code)
-    if arguments.freq and not planned.header_path:
-        raise ValueError("--freq does not go with --iq-file, unless that is SigMF; leave it out")
+    if arguments.freq and planned.container not in ("sigmf", "sdriq"):
+        raise ValueError("only SigMF and .sdriq recordings can store --freq; leave it out")
+    rate = placing.rate or 0
+    if planned.is_real and placing.offset < (least := SIGNAL_EDGE * rate / placing.sps):
+        raise ValueError(
+            f"--offset is {placing.offset:.10g}, and in audio it is the signal's frequency; at "
+            f"this symbol rate use at least {least:.10g}, such as with --rate 48000 "
+            "--symbol-rate 1200 --offset 1500"
+        )
     # Under a name that implies no more than cf32, replacing a file is how tx was released.
     is_plain = planned.container == "raw" and format_by_name(planned.path) in (None, "cf32")
     taken = [path for path in planned.files if os.path.isfile(path) and os.path.getsize(path)]
     if taken and not (is_plain or arguments.overwrite or is_from_tx(planned)):
         raise ValueError(f"{taken[0]} may be a recording; choose another name, or use --overwrite")
     planned.samples, planned.rate, planned.frequency = samples, placing.rate, placing.centre
-    planned.symbol_rate = (placing.rate or 0) / placing.sps
+    planned.symbol_rate = rate / placing.sps
     return planned
 
 

@@ -36,6 +36,12 @@ def _model_envelope() -> Any:
     return abs(np.array(sink.data()[: (PREAMBLE_END + 8) * MODEL_SPS]))
 
 
+def _analytic(audio: Any) -> Any:
+    """Without its negative frequencies. The zeros keep its end from wrapping onto its start."""
+    size = 2 << len(audio).bit_length()
+    return np.fft.ifft(2 * np.fft.rfft(audio.real, size), size)[: len(audio)]
+
+
 def _envelope_after_silence(recording: Recording) -> Optional[Any]:
     """From the last silent sample, for as long as a preamble can be."""
     kept: list[Any] = []
@@ -50,11 +56,14 @@ def _envelope_after_silence(recording: Recording) -> Optional[Any]:
             if not len(loud):
                 continue
             chunk = np.append(silence, chunk[loud[0] :])
-        kept.append(abs(chunk))
+        kept.append(chunk)
         length += len(chunk)
         if length > PREAMBLE_END * MOST_SPS:
             break
-    return np.concatenate(kept) if kept else None
+    if not kept:
+        return None
+    samples = np.concatenate(kept)
+    return abs(_analytic(samples) if recording.is_real else samples)
 
 
 def _misfits(envelope: Any, model: Any, rise: int, sps: Any, delay: Any) -> Any:

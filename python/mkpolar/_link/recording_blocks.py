@@ -7,12 +7,11 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .._files.recordings.samples import Recording
 from .flowgraphs import BUFFER_SAMPLES
 
 WAITING_CHUNKS = 16
@@ -25,24 +24,27 @@ class Playback:
     socket, which end() can close under the source.
     """
 
-    def __init__(self, recording: Recording, is_busy: Callable[[], bool]) -> None:
+    def __init__(self, path: str, chunks: Iterator[Any], is_busy: Callable[[], bool]) -> None:
         self.samples = 0
+        self.refusal: Optional[ValueError] = None  # A pipe's header shows only once it flows.
         self._writer, reader = socket.socketpair()
         self._writer.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
         self.block = blocks.file_descriptor_source(gr.sizeof_gr_complex, reader.detach())
-        threading.Thread(target=self._copy, args=(recording, is_busy), daemon=True).start()
+        threading.Thread(target=self._copy, args=(path, chunks, is_busy), daemon=True).start()
 
-    def _copy(self, recording: Recording, is_busy: Callable[[], bool]) -> None:
+    def _copy(self, path: str, chunks: Iterator[Any], is_busy: Callable[[], bool]) -> None:
         try:
-            for chunk in recording.chunks():
+            for chunk in chunks:
                 while is_busy():
                     time.sleep(0.005)
                 self._writer.sendall(chunk.view(np.uint8).data)
                 self.samples += len(chunk)
         except ConnectionError:
             pass
+        except ValueError as error:
+            self.refusal = error
         except (OSError, RuntimeError) as error:
-            warnings.warn(f"cannot read {recording.path} past sample {self.samples}: {error}")
+            warnings.warn(f"cannot read {path} past sample {self.samples}: {error}")
         finally:
             self.end()
 

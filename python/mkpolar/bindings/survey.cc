@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The survey behind mkpolar inspect, as a private sink block.
+// What mkpolar inspect and measure need of the modem. The survey is a private sink block.
 #include "bindings.h"
-#include "modem/survey/signals.h"
+#include "modem/survey/close_look.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/sync_block.h>
+
+// modem/receive/decoders.h declares it, and C++ cannot include that.
+extern "C" int second_list_size(int list_size);
 
 namespace {
 
@@ -37,18 +40,20 @@ public:
     }
 
     py::list get_signals() const {
-        found_signal found[MOST_BANDS + MOST_LINES];
-        const int count = find_signals(survey_spectrogram(d_survey.get()), found);
+        found_signal found[MOST_SIGNALS];
+        const int count = look_closely(d_survey.get(), found);
         if (count < 0)
             throw std::bad_alloc();
         py::list signals;
         for (int i = 0; i < count; ++i)
-            signals.append(py::make_tuple(found[i].centre, found[i].width, found[i].snr_db));
+            signals.append(py::make_tuple(found[i].centre, found[i].width, found[i].snr_db,
+                                          found[i].has_symbol_rate));
         return signals;
     }
 
 private:
-    std::unique_ptr<survey, decltype(&survey_destroy)> d_survey{survey_create(), survey_destroy};
+    std::unique_ptr<survey, decltype(&survey_destroy)> d_survey{survey_create_with_excerpts(),
+                                                                survey_destroy};
 };
 
 } // namespace
@@ -60,4 +65,5 @@ void bind_survey(py::module_ &module) {
         .def("levels", &survey_sink::get_levels)
         .def("spectrogram", &survey_sink::get_spectrogram)
         .def("signals", &survey_sink::get_signals);
+    module.def("second_list_size", &second_list_size);
 }

@@ -4,7 +4,7 @@ import os
 import re
 import struct
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Optional
 
 import numpy as np
 import pmt
@@ -63,12 +63,20 @@ def _type_of(header: dict[str, Any]) -> np.dtype[Any]:
     return kind
 
 
-def read(path: str, header_path: str) -> Recording:
+def read(path: str) -> Recording:
+    """From the name of either file."""
+    if path.lower().endswith(".hdr"):
+        return _read(path[:-4], path)
+    return _read(path, path + ".hdr" if os.path.isfile(path + ".hdr") else path)
+
+
+def _read(path: str, header_path: str) -> Recording:
     is_inline = path == header_path
     spans: list[tuple[int, int]] = []
     kinds: set[Any] = set()
     rates: set[Any] = set()
-    frequencies, end = set(), 0
+    tunings: list[tuple[int, Optional[float]]] = []
+    end = samples = 0
     with open(header_path, "rb") as file:
         headers = _headers(file, is_inline)
         following = next(headers, None)
@@ -83,22 +91,24 @@ def read(path: str, header_path: str) -> Recording:
             end = start + length
             if length or not (following or spans):
                 spans.append((start, length))
-                kinds.add(_type_of(header))
+                kinds.add(kind := _type_of(header))
                 rates.add(checked_rate("rx_rate", header["rx_rate"]))
-                frequencies.add(checked_frequency("rx_freq", header["frequency"]))
-    if not is_inline:
-        spans = [(0, end)]
+                tunings.append((samples, checked_frequency("rx_freq", header["frequency"])))
+                samples += length // (2 * kind.itemsize)
+    if not is_inline:  # A sink that died may have written samples and not yet their header.
+        spans = [(0, max(end, os.path.getsize(path)))]
     spans[-1] = present_part(path, *spans[-1])
     for name, values in ("sample type", kinds), ("sample rate", rates):
         if len(values) > 1:
             listed = " and ".join(sorted(map(str, values))[:2])
             raise ValueError(f"its headers contradict each other on the {name}: {listed}")
-    return Recording(
+    recording = Recording(
         path,
         "GNU Radio metadata",
         kinds.pop(),
         spans,
         header_path=None if is_inline else header_path,
         rate=rates.pop(),
-        frequency=frequencies.pop() if len(frequencies) == 1 else None,
     )
+    recording.tune(tunings)
+    return recording

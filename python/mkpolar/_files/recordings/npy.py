@@ -35,7 +35,7 @@ def read(path: str) -> Recording:
 
 
 @contextmanager
-def writer(file: BinaryIO, samples: int) -> Iterator[Callable[[Any], Any]]:
-    header = {"descr": "<c8", "fortran_order": False, "shape": (samples,)}
+def writer(file: BinaryIO, planned: Recording) -> Iterator[Callable[[Any], Any]]:
+    header = {"descr": "<c8", "fortran_order": False, "shape": (planned.samples,)}
     npy_format.write_array_header_1_0(file, header)  # type: ignore[no-untyped-call]
     yield lambda chunk: file.write(chunk.astype("<c8").data)

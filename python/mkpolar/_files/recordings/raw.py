@@ -1,17 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files of bare samples, whose format only their name or their look can tell."""
+"""Files of raw samples, whose format only their name or their look can tell."""
 import os
 import warnings
 from typing import Any, Optional
 
 import numpy as np
 
-from ..text import is_special
 from .samples import RAW_TYPES, Recording
 
 EXTENSIONS = {
     "cf32": (".cf32", ".fc32", ".cfile"),
-    "cs16": (".cs16", ".sc16", ".ci16", ".c16"),
+    "cs16": (".cs16", ".sc16", ".ci16", ".c16", ".complex32s"),
     "cs8": (".cs8", ".sc8", ".ci8", ".c8", ".complex16s"),
     "cu8": (".cu8", ".u8", ".complex16u"),
     "cf64": (".cf64", ".fc64"),
@@ -67,24 +66,20 @@ def excerpt_of(path: str) -> bytes:
         return b"".join(os.pread(file.fileno(), EXCERPT_BYTES, i * stride) for i in range(EXCERPTS))
 
 
-def _judge(recording: Recording, assumed: str, excerpt: bytes) -> None:
+def judge(recording: Recording, assumed: str, excerpt: bytes) -> None:
     apparent = apparent_format(excerpt)
     if apparent is None or apparent == assumed or (not apparent and "f" not in assumed):
         return
     if apparent:
         look = f"looks like {LOOKS[apparent]}; try --format {apparent}"
     else:
-        look = f"does not look like {LOOKS[assumed]}; name its --format"
+        look = f"does not look like {LOOKS[assumed]}; give its --format"
     recording.doubt = f"{recording.path} is read as {assumed}, but {look}"
     warnings.warn(recording.doubt)
 
 
 def read(path: str, name: str) -> Recording:
-    kind = RAW_TYPES[name]
-    recording = Recording(path, "raw", kind)
-    if is_special(path):
-        recording.on_first_bytes = lambda data: _judge(recording, name, data)
-    else:
-        recording.samples = os.path.getsize(path) // (2 * kind.itemsize)
-        _judge(recording, name, excerpt_of(path))
+    recording = Recording(path, "raw", RAW_TYPES[name])
+    recording.samples = os.path.getsize(path) // recording.sample_bytes
+    judge(recording, name, excerpt_of(path))
     return recording

@@ -4,17 +4,21 @@ import json
 import os
 import re
 import warnings
-from typing import Any, Optional
+from collections.abc import Callable
+from itertools import islice, pairwise
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
-from ..text import read_json
+from ..text import blame, read_json
 from .samples import Recording, checked_frequency, checked_rate
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 GENERATOR = "gr-mkpolar"
 DATATYPE = re.compile(r"c(?:(f32|f64|[iu]32|[iu]16)_([lb]e)|([iu]8)(?:_[lb]e)?)")
+# docs/mkpolar.sigmf-ext.md specifies it.
 EXTENSION = {"name": "mkpolar", "version": "1.0.0", "optional": True}
+MOST_SPANS = 100000  # Each takes a capture to describe.
 
 
 def pair(path: str) -> tuple[str, str]:
@@ -63,40 +67,61 @@ def datatype_of(kind: np.dtype[Any]) -> str:
     return f"c{kind.kind}{8 * kind.itemsize}{order}"
 
 
-def _spans(
-    path: str, top: dict[str, Any], captures: list[dict[str, Any]], sample_bytes: int
-) -> list[tuple[int, int]]:
-    size = os.path.getsize(path) - _count(top, "core:trailing_bytes")
-    spans, place, previous = [], 0, 0
+class Dataset(NamedTuple):
+    """Where the samples lie. In an archive, that is a part of the file."""
+
+    path: str
+    start: int
+    size: int
+
+
+def _starts(top: dict[str, Any], captures: list[dict[str, Any]]) -> list[int]:
     starts = [_count(capture, "core:sample_start", None) for capture in captures]
+    for previous, start in pairwise(starts):
+        if start < previous:
+            raise ValueError(f"its captures are out of order at sample {start}")
     # Writers differ on whether a capture's start counts from the file's or from "core:offset".
     origin = min([_count(top, "core:offset"), *starts])
-    for capture, start in zip(captures, starts):
-        if start - origin < previous:
-            raise ValueError(f"its captures are out of order at sample {start}")
-        spans.append((place, (start - origin - previous) * sample_bytes))
-        place, previous = sum(spans[-1]) + _count(capture, "core:header_bytes"), start - origin
+    return [start - origin for start in starts]
+
+
+def _spans(
+    dataset: Dataset, top: dict[str, Any], captures: list[dict[str, Any]], sample_bytes: int
+) -> list[tuple[int, int]]:
+    path, size = dataset.path, dataset.size - _count(top, "core:trailing_bytes")
+    spans: list[tuple[int, int]] = []
+    place, previous = 0, 0
+    for number, (capture, start) in enumerate(zip(captures, _starts(top, captures))):
+        length = (start - previous) * sample_bytes
+        needed = place + length + _count(capture, "core:header_bytes")
+        if needed > size and number:
+            warnings.warn(
+                f"{path} is truncated: its captures go on at sample {start}, beyond its end; "
+                "reading what is there"
+            )
+            size = min(size, place + length)
+            break
+        spans.append((place, length))
+        place, previous = needed, start
     if place > size:
         raise ValueError(f"its captures need {place} bytes or more, and {path} has {size} for them")
     if (size - place) % sample_bytes:
         warnings.warn(f'{path} ends within a sample: it is truncated, or "core:datatype" is wrong')
-    return [span for span in (*spans, (place, size - place)) if span[1]]
+    spans.append((place, size - place))
+    return [(dataset.start + start, length) for start, length in spans if length]
 
 
-def _data_path(meta_path: str, top: dict[str, Any]) -> str:
+def _dataset_name(top: dict[str, Any], usual: str) -> str:
     if top.get("core:metadata_only", False) is not False:
         raise ValueError('it has "core:metadata_only", and so no samples')
-    name = top.get("core:dataset", os.path.basename(pair(meta_path)[1]))
+    name = top.get("core:dataset", usual)
     if not isinstance(name, str) or os.path.basename(name) != name or "\0" in name:
         raise ValueError(f'"core:dataset" is {name!r:.80}, and must name a file beside it')
-    path = os.path.join(os.path.dirname(meta_path), name)
-    if not os.path.isfile(path):
-        raise ValueError(f"its samples should be in {path}, and there is no such file")
-    return path
+    return name
 
 
-def read(meta_path: str) -> Recording:
-    document = read_json(meta_path)
+def interpret(document: Any, usual_name: str, find: Callable[[str], Dataset]) -> Recording:
+    """`find` takes the name of the samples' file."""
     top = _section("global", document.get("global") if isinstance(document, dict) else None)
     if not re.match(r"v?[01]\.", str(top.get("core:version", "1."))):
         raise ValueError(f'"core:version" is {top["core:version"]!r:.40}, and only 1.x is known')
@@ -106,32 +131,48 @@ def read(meta_path: str) -> Recording:
     if not isinstance(document.get("captures"), list):
         raise ValueError('"captures" is missing, or is not a list')
     captures = [_section("captures", capture) for capture in document["captures"]]
-    frequencies = {
-        checked_frequency('"core:frequency"', capture.get("core:frequency")) for capture in captures
-    }
+    centres = [checked_frequency('"core:frequency"', one.get("core:frequency")) for one in captures]
     rate, symbol_rate = (
         checked_rate(f'"{key}"', top[key]) if key in top else None
         for key in ("core:sample_rate", "mkpolar:symbol_rate")
     )
-    path = _data_path(meta_path, top)
-    return Recording(
-        path,
-        "SigMF",
-        kind,
-        _spans(path, top, captures, 2 * kind.itemsize),
-        header_path=meta_path,
-        rate=rate,
-        frequency=frequencies.pop() if len(frequencies) == 1 else None,
-        symbol_rate=symbol_rate,
-    )
+    dataset = find(_dataset_name(top, usual_name))
+    spans = _spans(dataset, top, captures, 2 * kind.itemsize)
+    recording = Recording(dataset.path, "SigMF", kind, spans, rate=rate, symbol_rate=symbol_rate)
+    recording.tune(zip(_starts(top, captures), centres))
+    return recording
+
+
+def read(path: str) -> Recording:
+    """From the name of either file."""
+    meta_path, data_path = pair(path)
+    if not os.path.isfile(meta_path):
+        raise ValueError(f"there is no {meta_path}; to read {path} alone, give its --format")
+
+    def find(name: str) -> Dataset:
+        found = os.path.join(os.path.dirname(meta_path), name)
+        if not os.path.isfile(found):
+            raise ValueError(f"its samples should be in {found}, and there is no such file")
+        return Dataset(found, 0, os.path.getsize(found))
+
+    with blame(meta_path):
+        recording = interpret(read_json(meta_path), os.path.basename(data_path), find)
+    recording.header_path = meta_path
+    return recording
+
+
+def _can_point_at(recording: Recording, meta_path: str) -> bool:
+    folders = {os.path.dirname(os.path.abspath(path)) for path in (recording.path, meta_path)}
+    is_listable = not recording.spans or len([*islice(recording.spans, MOST_SPANS)]) < MOST_SPANS
+    return len(folders) == 1 and os.path.isfile(recording.path) and is_listable
 
 
 def describe(recording: Recording, meta_path: str) -> dict[str, Any]:
     """Metadata for samples in any container. It points at them wherever SigMF can."""
-    kind = recording.kind
-    is_readable = kind is not None and bool(DATATYPE.fullmatch(datatype_of(kind)))
+    datatype = "" if recording.kind is None or recording.is_real else datatype_of(recording.kind)
+    is_readable = bool(DATATYPE.fullmatch(datatype))
     top: dict[str, Any] = {
-        "core:datatype": datatype_of(kind) if kind is not None and is_readable else "cf32_le",
+        "core:datatype": datatype if is_readable else "cf32_le",
         "core:version": "1.0.0",
         "core:recorder": GENERATOR,
     }
@@ -139,22 +180,26 @@ def describe(recording: Recording, meta_path: str) -> dict[str, Any]:
         top["core:sample_rate"] = recording.rate
     if recording.symbol_rate:
         top.update({"core:extensions": [EXTENSION], "mkpolar:symbol_rate": recording.symbol_rate})
-    captures: list[dict[str, Any]] = [{"core:sample_start": 0}]
-    folders = {os.path.dirname(os.path.abspath(path)) for path in (recording.path, meta_path)}
+    header_bytes: dict[int, int] = {}  # by sample
     if recording.path == pair(meta_path)[1]:
         pass
-    elif kind is not None and is_readable and len(folders) == 1 and os.path.isfile(recording.path):
+    elif is_readable and _can_point_at(recording, meta_path):
         top["core:dataset"] = os.path.basename(recording.path)
-        if recording.spans:
-            captures, end, sample = [], 0, 0
-            for start, length in recording.spans:
-                captures.append({"core:sample_start": sample, "core:header_bytes": start - end})
-                end, sample = start + length, sample + length // (2 * kind.itemsize)
+        end = sample = 0
+        for start, length in recording.spans or ():
+            header_bytes[sample] = header_bytes.get(sample, 0) + start - end
+            end, sample = start + length, sample + length // recording.sample_bytes
             top["core:trailing_bytes"] = os.path.getsize(recording.path) - end
     else:
         top["core:metadata_only"] = True
-    for capture in captures if recording.frequency else []:
-        capture["core:frequency"] = recording.frequency
+    centres, centre, captures = dict(recording.tunings), recording.frequency, []
+    for sample in sorted({0, *header_bytes, *centres}):
+        capture: dict[str, Any] = {"core:sample_start": sample}
+        if sample in header_bytes:
+            capture["core:header_bytes"] = header_bytes[sample]
+        if centre := centres.get(sample, centre):
+            capture["core:frequency"] = centre
+        captures.append(capture)
     return {"global": top, "captures": captures, "annotations": []}
 
 

@@ -2,11 +2,15 @@
 """A survey's figures, put in words that say what to try."""
 import math
 from collections.abc import Iterator
-from typing import Any, Optional
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Optional
 
 CLIPPED_SHARE = 0.002
 SIDE_LOBES_DB = 45  # below a signal
 FEWEST_STEPS = 3  # of the converter, from 0 to the peak
+# Shares of a symbol rate: how far off is worth a word, and how far the advice may be rounded if the
+# rate was measured, or only the width.
+MOST_RATE_ERROR, FINE_ROUNDING, ROUGH_ROUNDING = 0.0007, 0.0003, 0.04
 
 
 def hertz(value: float, sign: str = "") -> str:
@@ -19,7 +23,9 @@ def hertz(value: float, sign: str = "") -> str:
 def _rounded(value: float, tolerance: float) -> float:
     """The roundest number that near, since people choose round ones."""
     exponent = math.floor(math.log10(max(abs(value), tolerance)))
-    steps = (share * 10.0 ** (exponent - places) for places in range(9) for share in (1, 0.5, 0.25))
+    steps = (
+        share * 10.0 ** (exponent - places) for places in range(12) for share in (1, 0.5, 0.25)
+    )
     return next(
         near for step in steps if abs((near := round(value / step) * step) - value) <= tolerance
     )
@@ -44,36 +50,76 @@ def level_findings(levels: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "clipping", f"{clipped:.1%} of the values are at the peak; lower the gain"
 
 
-def _band(centre: float, width: float, sps: float, rate: Optional[float], offset: float) -> str:
-    """What would tune to it. Frequencies count cycles a sample, except the offset."""
-    changes = []
-    if abs(width * sps - 1) > 0.08:
-        changes.append(
-            f"--symbol-rate {_rounded(width * rate, 0.035 * width * rate):.10g}"
-            if rate
-            else f"--sps {_rounded(1 / width, 0.035 / width):.10g}"
-        )
-    if abs(centre - offset / (rate or 1)) > 0.22 * width:
-        changes.append(
-            f"--offset {_rounded(centre * rate, 0.04 * width * rate):.10g}"
-            if rate
-            else "--offset, which needs --rate"
-        )
-    return (" " if rate else " and ").join(changes)
+class Signal(NamedTuple):
+    """Frequencies count cycles a sample."""
+
+    centre: float
+    width: float  # 0 for a tone
+    snr_db: float
+    has_symbol_rate: bool  # The width is then just that.
 
 
-def signal_findings(
-    signals: list[tuple[float, float, float]],
-    sps: float,
-    rate: Optional[float],
-    offset: float,
-    heard: int,
-) -> Iterator[tuple[str, str]]:
+@dataclass(frozen=True)
+class Tuning:
+    """Where the receiver listened, and by which flags, since advice must not contradict those."""
+
+    sps: float
+    rate: Optional[float]
+    offset: float  # Hz
+    centre: Optional[float] = None  # Hz; only if --freq alone placed the signal
+    is_by_sps: bool = False
+    is_real: bool = False
+
+    def distance(self, signal: Signal) -> float:
+        return abs(signal.centre - self.offset / (self.rate or 1))
+
+    def has_other_rate(self, signal: Signal) -> bool:
+        most = MOST_RATE_ERROR if signal.has_symbol_rate else 2 * ROUGH_ROUNDING
+        return abs(signal.width * self.sps - 1) > most
+
+    def changes_for(self, signal: Signal) -> str:
+        rate, width, changes = self.rate, signal.width, []
+        if self.has_other_rate(signal):
+            share = FINE_ROUNDING if signal.has_symbol_rate else ROUGH_ROUNDING
+            if rate and not self.is_by_sps:
+                changes.append(f"--symbol-rate {_rounded(width * rate, share * width * rate):.10g}")
+            else:
+                changes.append(f"--sps {_rounded(1 / width, share / width):.10g}")
+        if self.distance(signal) > (0.1 if changes else 0.22) * width:
+            if rate:
+                place = _rounded((self.centre or 0) + signal.centre * rate, 0.04 * width * rate)
+                changes.append(f"--{'freq' if self.centre else 'offset'} {place:.12g}")
+            else:
+                changes.append("--offset, which needs --rate")
+        return (" " if rate else " and ").join(changes)
+
+    def advice(self, signal: Signal, has_heard: bool) -> str:
+        is_other = signal.has_symbol_rate and self.has_other_rate(signal)
+        if has_heard and self.distance(signal) < 0.5 / self.sps and not is_other:
+            return "as expected"
+        if changes := self.changes_for(signal):
+            return f"not at the symbol rate or frequency expected; to hear it, try {changes}"
+        doubt = (
+            "" if signal.has_symbol_rate else ", has a symbol rate that is not quite the one given,"
+        )
+        return (
+            f"as expected, but no header could be read: it is another kind of signal{doubt} or is "
+            "distorted"
+        )
+
+
+def signal_findings(signals: list[Signal], tuning: Tuning, heard: int) -> Iterator[tuple[str, str]]:
+    rate = tuning.rate
+
     def frequency(share: float, sign: str = "") -> str:
         return hertz(share * rate, sign) if rate else f"{share:{sign}.1%} of the sample rate"
 
-    strongest = max((snr for _, width, snr in signals if width), default=0)
-    for centre, width, snr in signals:
+    if tuning.is_real:  # Each has its mirror image.
+        side = -1 if tuning.offset < 0 else 1
+        signals = [signal for signal in signals if side * signal.centre > -signal.width / 4 - 1e-9]
+    strongest = max((signal.snr_db for signal in signals if signal.width), default=0)
+    for signal in sorted(signals, key=lambda signal: not signal.width):
+        centre, width, snr, has_symbol_rate = signal
         if snr < strongest - SIDE_LOBES_DB:
             continue
         shown = centre if abs(centre) > 0.02 * width else 0  # the rest is noise
@@ -81,18 +127,15 @@ def signal_findings(
         if not width:
             yield ("DC offset" if centre == 0 else "tone"), place
             continue
-        changes = _band(centre, width, sps, rate, offset)
-        if heard and abs(centre - offset / (rate or 1)) < 0.5 / sps:
-            advice = "as expected"
-        elif changes:
-            advice = f"of another width or elsewhere than expected; to hear it, try {changes}"
-        else:
-            advice = (
-                "as expected, but no header could be read: it is another kind of signal, is "
-                "distorted, or has a symbol rate that is not quite the one given"
+        size = f"about {frequency(width)} wide"
+        if has_symbol_rate:
+            size = (
+                f"{width * rate:.0f} symbols a second"
+                if rate
+                else f"{1 / width:.5g} samples a symbol"
             )
-        yield "signal", f"about {frequency(width)} wide, {place}; {advice}"
-    if not heard and not any(width for _, width, _ in signals):
+        yield "signal", f"{size}, {place}; {tuning.advice(signal, heard > 0)}"
+    if not heard and not any(signal.width for signal in signals):
         yield "no signal", (
             "nothing as wide as a burst stands out of the noise; check the frequency, the antenna "
             "and both gains (a signal that fills the band looks like noise too)"
