@@ -36,6 +36,8 @@ if(NOT MKPOLAR_CORE_ONLY)
     set(CMAKE_CXX_VISIBILITY_PRESET hidden)
     set(ENABLE_TESTING OFF)
     set(GR_PYTHON_DIR_GIVEN ${GR_PYTHON_DIR}) # before GNU Radio's package makes one up
+    set(CMAKE_POLICY_DEFAULT_CMP0148 OLD) # GNU Radio finds Python by modules that CMake has retired
+    set(CMAKE_POLICY_DEFAULT_CMP0167 NEW) # and Boost has a package of its own
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
     set(oldest_gnuradio 3.10.5)
     if(Gnuradio_VERSION VERSION_LESS oldest_gnuradio)

@@ -15,7 +15,7 @@ static void check_first_release(void) {
     mkp_code *code =
         must_create(&(mkp_code_settings){.size = size, .n = 30, .k = 9, .convolution = 7});
     CHECK(mkp_code_describe(code)->constraint_count == 0, "a field past the size was read");
-    mkp_code_settings *copy = malloc(size);
+    void *copy = malloc(size);
     CHECK(copy, "no memory");
     memcpy(copy, (mkp_code_describe)(code), size);
     mkp_code *again = must_create(copy);
