@@ -60,10 +60,10 @@ outputs:
     optional: true
 
 asserts:
-- ${ code is None or isinstance(code, mkpolar.Code) }
+- "${ code is None or isinstance(code, mkpolar.Code)  # Code must be None, or the ID of an MK Polar Code block. }"
 - ${ 1 <= list_size <= 1024 }
-- ${ arithmetic != 'fixed8' or list_size == 1 }
-- ${ not adaptive or code is None or code.crc is not None }
+- "${ arithmetic != 'fixed8' or list_size == 1  # 8-bit SC needs a List Size of 1. }"
+- "${ not adaptive or code is None or code.crc is not None  # Adaptive needs a code with a CRC. }"
 - ${ 1.5 <= samples_per_symbol <= 10000 }
 - ${ 1 <= threads <= 256 }
 

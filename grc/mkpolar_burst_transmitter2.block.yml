@@ -83,12 +83,12 @@ outputs:
 
 asserts:
 - ${ mode in ('custom', 'bpsk-1/4', 'bpsk-1/2', 'qpsk-1/2', 'qpsk-3/4', '16qam-1/2', '16qam-3/4', '64qam-2/3') }
-- ${ mode != 'custom' or isinstance(code, mkpolar.Code) }
+- "${ mode != 'custom' or isinstance(code, mkpolar.Code)  # With Own code, set Code to the ID of an MK Polar Code block. }"
 - ${ 1.5 <= samples_per_symbol <= 10000 }
 - ${ 0 < amplitude <= 1 }
 - ${ 0 <= lead_in <= 1 }
 - ${ flush_size >= 0 }
-- ${ mode != 'custom' or modulation in ('bpsk', 'qpsk') or version == 2 }
+- "${ mode != 'custom' or modulation in ('bpsk', 'qpsk') or version == 2  # QAM needs Burst Version 2. }"
 
 templates:
     imports: from gnuradio import mkpolar

@@ -22,7 +22,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ isinstance(code, mkpolar.Code) }
+- "${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }"
 
 templates:
     imports: from gnuradio import mkpolar

@@ -83,13 +83,13 @@ outputs:
     hide: ${ not soft_output }
 
 asserts:
-- ${ isinstance(code, mkpolar.Code) }
+- "${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }"
 - ${ 1 <= list_size <= 1024 }
-- ${ arithmetic != 'fixed8' or list_size == 1 }
-- ${ arithmetic != 'fixed8' or (algorithm == 'list' and not soft_output) }
-- ${ algorithm == 'list' or not soft_output }
+- "${ arithmetic != 'fixed8' or list_size == 1  # 8-bit SC needs a List Size of 1. }"
+- "${ arithmetic != 'fixed8' or (algorithm == 'list' and not soft_output)  # 8-bit SC has no stack and no soft output. }"
+- "${ algorithm == 'list' or not soft_output  # The stack decoder has no soft output. }"
 - ${ not soft_output or llr_scale is None or llr_scale > 0 }
-- ${ not adaptive or code.crc is not None }
+- "${ not adaptive or code.crc is not None  # Adaptive needs a code with a CRC. }"
 - ${ 1 <= threads <= 256 }
 
 templates:

@@ -29,7 +29,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ isinstance(code, mkpolar.Code) }
+- "${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }"
 - ${ 1 <= threads <= 256 }
 
 templates:

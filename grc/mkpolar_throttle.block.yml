@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# For the examples alone, so it has no category. Later GNU Radios mark the Throttle of 3.10.5 as
-# deprecated, and 3.10.5 lacks its successor.
 id: mkpolar_throttle
-label: Throttle
+label: MK Polar Throttle
+category: '[Multi-Kernel Polar]'
 flags: [python, throttle]
 
 parameters:
@@ -36,8 +35,8 @@ templates:
     - set_sample_rate(${samples_per_second})
 
 documentation: |-
-    GNU Radio's own throttle, under an id that every GNU Radio 3.10 opens without a warning. It passes on no more than Sample Rate items a second, so that a flowgraph without a radio does not take a whole processor.
+    Passes on no more than Sample Rate items a second, so that a flowgraph without a radio does not take a whole processor.
 
-    In a flowgraph of your own, use the Throttle from GRC's list of blocks.
+    This is GNU Radio's own throttle, under an id that every GNU Radio 3.10 opens without a warning. Later versions mark the Throttle of 3.10.5 as deprecated, and 3.10.5 lacks its successor.
 
 file_format: 1

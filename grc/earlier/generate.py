@@ -3,7 +3,7 @@
 
 A flowgraph that leaves a parameter out gets its default, so a better default needs a new id. The
 earlier id stands for the same block with the earlier defaults. It has no category, which keeps it
-out of GRC's list of blocks.
+out of GRC's list of blocks. A search still finds it, so its label says that it is old.
 """
 from collections.abc import Mapping
 from pathlib import Path
@@ -30,6 +30,7 @@ EARLIER_DEFAULTS: dict[str, Mapping[str, Optional[str]]] = {
 def earlier_block(name: str) -> dict[str, Any]:
     block: dict[str, Any] = yaml.safe_load((HERE.parent / f"mkpolar_{name}2.block.yml").read_text())
     block["id"] = f"mkpolar_{name}"
+    block["label"] += " (old)"
     del block["category"]
     parameters = {parameter["id"]: parameter for parameter in block["parameters"]}
     for key, default in EARLIER_DEFAULTS[name].items():

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_burst_receiver2.block.yml. Do not edit.
 id: mkpolar_burst_receiver
-label: MK Polar Burst Receiver
+label: MK Polar Burst Receiver (old)
 flags: [python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
@@ -28,23 +28,24 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- {id: threads, label: Threads, dtype: int, default: '1', hide: part}
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: message, id: out, optional: true}
 - {domain: message, id: damaged, optional: true}
 - {domain: message, id: symbols, optional: true}
-asserts: ['${ code is None or isinstance(code, mkpolar.Code) }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1 }', '${ not adaptive or code is None or code.crc is not None }', '${ 1.5 <= samples_per_symbol <= 10000 }']
+asserts: ['${ code is None or isinstance(code, mkpolar.Code)  # Code must be None, or the ID of an MK Polar Code block. }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1  # 8-bit SC needs a List Size of 1. }', '${ not adaptive or code is None or code.crc is not None  # Adaptive needs a code with a CRC. }', '${ 1.5 <= samples_per_symbol <= 10000 }', '${ 1 <= threads <= 256 }']
 templates:
   imports: from gnuradio import mkpolar
-  make: mkpolar.burst_receiver(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${samples_per_symbol})
-  callbacks: ['mkpolar.try_setting(self.${id}, ''code'', ${code})', 'mkpolar.try_setting(self.${id}, ''samples_per_symbol'', ${samples_per_symbol})', 'mkpolar.try_setting(self.${id}, ''list_size'', ${list_size})', 'mkpolar.try_setting(self.${id}, ''adaptive'', ${adaptive})', 'mkpolar.try_setting(self.${id}, ''arithmetic'', ${arithmetic})', 'mkpolar.try_setting(self.${id}, ''approximate_t5'', ${approximate_t5})']
+  make: mkpolar.burst_receiver(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${samples_per_symbol}, ${threads})
+  callbacks: ['mkpolar.try_setting(self.${id}, ''code'', ${code})', 'mkpolar.try_setting(self.${id}, ''samples_per_symbol'', ${samples_per_symbol})', 'mkpolar.try_setting(self.${id}, ''list_size'', ${list_size})', 'mkpolar.try_setting(self.${id}, ''adaptive'', ${adaptive})', 'mkpolar.try_setting(self.${id}, ''arithmetic'', ${arithmetic})', 'mkpolar.try_setting(self.${id}, ''approximate_t5'', ${approximate_t5})', 'mkpolar.try_setting(self.${id}, ''threads'', ${threads})']
 cpp_templates:
   includes: ['#include <gnuradio/mkpolar/burst.h>']
   declarations: mkpolar::burst_receiver::sptr ${id};
   make: '<% from gnuradio.mkpolar._grc import cpp %>\
 
-    this->${id} = ${cpp.create(''burst_receiver'', code=cpp.code(code), samples_per_symbol=samples_per_symbol, **cpp.decoder(context.kwargs))};'
+    this->${id} = ${cpp.create(''burst_receiver'', code=cpp.code(code), samples_per_symbol=samples_per_symbol, threads=threads, **cpp.decoder(context.kwargs))};'
   callbacks: ['set_list_size(${list_size})']
   packages: [gnuradio-mkpolar]
   link: ['mkpolar::gnuradio-mkpolar']
@@ -62,6 +63,8 @@ documentation: 'Finds and decodes the bursts of MK Polar Burst Transmitter, in e
   Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
 
   Approximate T5: the paper''s equation for T5, which loses blocks; only for reproducing its figures.
+
+  Threads: they share the search and the decoding, and give the same packets in the same order as one. At most 8 are used.
 
 
   out: the bytes of packets whose CRC-32 holds. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (cycles a symbol), delay_spread (symbols), interference, mirrored, sample, duration, code_bits and corrected_bits.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_burst_transmitter2.block.yml. Do not edit.
 id: mkpolar_burst_transmitter
-label: MK Polar Burst Transmitter
+label: MK Polar Burst Transmitter (old)
 flags: [python, cpp]
 parameters:
 - id: mode
@@ -43,7 +43,7 @@ inputs:
 outputs:
 - {domain: stream, dtype: complex}
 - {domain: message, id: rejected, optional: true}
-asserts: ['${ mode in (''custom'', ''bpsk-1/4'', ''bpsk-1/2'', ''qpsk-1/2'', ''qpsk-3/4'', ''16qam-1/2'', ''16qam-3/4'', ''64qam-2/3'') }', '${ mode != ''custom'' or isinstance(code, mkpolar.Code) }', '${ 1.5 <= samples_per_symbol <= 10000 }', '${ 0 < amplitude <= 1 }', '${ 0 <= lead_in <= 1 }', '${ flush_size >= 0 }', '${ mode != ''custom'' or modulation in (''bpsk'', ''qpsk'') or version == 2 }']
+asserts: ['${ mode in (''custom'', ''bpsk-1/4'', ''bpsk-1/2'', ''qpsk-1/2'', ''qpsk-3/4'', ''16qam-1/2'', ''16qam-3/4'', ''64qam-2/3'') }', '${ mode != ''custom'' or isinstance(code, mkpolar.Code)  # With Own code, set Code to the ID of an MK Polar Code block. }', '${ 1.5 <= samples_per_symbol <= 10000 }', '${ 0 < amplitude <= 1 }', '${ 0 <= lead_in <= 1 }', '${ flush_size >= 0 }', '${ mode != ''custom'' or modulation in (''bpsk'', ''qpsk'') or version == 2  # QAM needs Burst Version 2. }']
 templates:
   imports: from gnuradio import mkpolar
   make: mkpolar.burst_transmitter(samples_per_symbol=${samples_per_symbol}, amplitude=${amplitude}, length_tag=${length_tag}, lead_in=round((${lead_in}) * (${sample_rate})), flush_size=${flush_size}, edge_tags=${edge_tags}, **(dict(code=${code}, modulation=${modulation}, version=${version}) if ${mode} == 'custom' else dict(mode=${mode})))

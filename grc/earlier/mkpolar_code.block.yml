@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_code2.block.yml. Do not edit.
 id: mkpolar_code
-label: MK Polar Code
+label: MK Polar Code (old)
 flags: [show_id, python, cpp]
 parameters:
 - {id: n, label: Bits Sent (n), dtype: int, default: '200', hide: '${ ''none'' if extends is None else ''all'' }'}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_code_file2.block.yml. Do not edit.
 id: mkpolar_code_file
-label: MK Polar Code File
+label: MK Polar Code File (old)
 flags: [show_id, python, cpp]
 parameters:
 - {id: path, label: File, dtype: file_open}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_fec_decoder2.block.yml. Do not edit.
 id: mkpolar_fec_decoder
-label: MK Polar Decoder Definition
+label: MK Polar Decoder Definition (old)
 flags: [show_id, python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}

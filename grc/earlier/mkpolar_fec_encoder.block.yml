@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_fec_encoder2.block.yml. Do not edit.
 id: mkpolar_fec_encoder
-label: MK Polar Encoder Definition
+label: MK Polar Encoder Definition (old)
 flags: [show_id, python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_pdu_decoder2.block.yml. Do not edit.
 id: mkpolar_pdu_decoder
-label: MK Polar PDU Decoder
+label: MK Polar PDU Decoder (old)
 flags: [python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
@@ -47,7 +47,7 @@ inputs:
 outputs:
 - {domain: message, id: out, optional: true}
 - {domain: message, id: damaged, optional: true}
-asserts: ['${ isinstance(code, mkpolar.Code) }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1 }', '${ arithmetic != ''fixed8'' or (algorithm == ''list'' and not soft_output) }', '${ algorithm == ''list'' or not soft_output }', '${ not soft_output or llr_scale is None or llr_scale > 0 }', '${ not adaptive or code.crc is not None }']
+asserts: ['${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1  # 8-bit SC needs a List Size of 1. }', '${ arithmetic != ''fixed8'' or (algorithm == ''list'' and not soft_output)  # 8-bit SC has no stack and no soft output. }', '${ algorithm == ''list'' or not soft_output  # The stack decoder has no soft output. }', '${ not soft_output or llr_scale is None or llr_scale > 0 }', '${ not adaptive or code.crc is not None  # Adaptive needs a code with a CRC. }']
 templates:
   imports: from gnuradio import mkpolar
   make: mkpolar.pdu_decoder(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, algorithm=${algorithm}, soft_output=${soft_output}, llr_scale=${llr_scale if soft_output() else None})

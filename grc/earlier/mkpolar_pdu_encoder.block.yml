@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_pdu_encoder2.block.yml. Do not edit.
 id: mkpolar_pdu_encoder
-label: MK Polar PDU Encoder
+label: MK Polar PDU Encoder (old)
 flags: [python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
@@ -10,7 +10,7 @@ inputs:
 outputs:
 - {domain: message, id: out}
 - {domain: message, id: rejected, optional: true}
-asserts: ['${ isinstance(code, mkpolar.Code) }']
+asserts: ['${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }']
 templates:
   imports: from gnuradio import mkpolar
   make: mkpolar.pdu_encoder(${code})

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_stream_decoder2.block.yml. Do not edit.
 id: mkpolar_stream_decoder
-label: MK Polar Stream Decoder
+label: MK Polar Stream Decoder (old)
 flags: [python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
@@ -50,7 +50,7 @@ inputs:
 outputs:
 - {domain: stream, dtype: byte}
 - {domain: stream, label: llr, dtype: float, optional: true, hide: '${ not soft_output }'}
-asserts: ['${ isinstance(code, mkpolar.Code) }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1 }', '${ arithmetic != ''fixed8'' or (algorithm == ''list'' and not soft_output) }', '${ algorithm == ''list'' or not soft_output }', '${ not soft_output or llr_scale is None or llr_scale > 0 }', '${ not adaptive or code.crc is not None }', '${ 1 <= threads <= 256 }']
+asserts: ['${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }', '${ 1 <= list_size <= 1024 }', '${ arithmetic != ''fixed8'' or list_size == 1  # 8-bit SC needs a List Size of 1. }', '${ arithmetic != ''fixed8'' or (algorithm == ''list'' and not soft_output)  # 8-bit SC has no stack and no soft output. }', '${ algorithm == ''list'' or not soft_output  # The stack decoder has no soft output. }', '${ not soft_output or llr_scale is None or llr_scale > 0 }', '${ not adaptive or code.crc is not None  # Adaptive needs a code with a CRC. }', '${ 1 <= threads <= 256 }']
 templates:
   imports: from gnuradio import mkpolar
   make: mkpolar.stream_decoder(${code}, ${list_size}, ${adaptive}, ${arithmetic}, None, ${approximate_t5}, ${threads}, ${length_tag}, ${status_tag}, algorithm=${algorithm}, soft_output=${soft_output}, llr_scale=${llr_scale if soft_output() else None})

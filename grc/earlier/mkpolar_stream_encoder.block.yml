@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by generate.py from mkpolar_stream_encoder2.block.yml. Do not edit.
 id: mkpolar_stream_encoder
-label: MK Polar Stream Encoder
+label: MK Polar Stream Encoder (old)
 flags: [python, cpp]
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
@@ -11,7 +11,7 @@ inputs:
 - {domain: stream, dtype: byte}
 outputs:
 - {domain: stream, dtype: byte}
-asserts: ['${ isinstance(code, mkpolar.Code) }', '${ 1 <= threads <= 256 }']
+asserts: ['${ isinstance(code, mkpolar.Code)  # Code must be the ID of an MK Polar Code block. }', '${ 1 <= threads <= 256 }']
 templates:
   imports: from gnuradio import mkpolar
   make: mkpolar.stream_encoder(${code}, ${threads}, ${length_tag})

@@ -25,7 +25,7 @@ def open_examples(editor, environment):
 
 
 def check_dropped_blocks(dropped):
-    assert {*dropped} == {block["label"] for block in BLOCKS.values()} - {"Throttle"}
+    assert {*dropped} == {block["label"].removesuffix(" (old)") for block in BLOCKS.values()}
     assert not {label: block["faults"] for label, block in dropped.items() if block["faults"]}
     sender = dropped["MK Polar Burst Transmitter"]["settings"]
     assert (sender["mode"], sender["version"], sender["lead_in"]) == ("qpsk-1/2", "2", "500e-6")

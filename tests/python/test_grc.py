@@ -33,7 +33,7 @@ def test_every_block_with_every_option(environment):
     serials = itertools.count()
     for kind, block in BLOCKS.items():
         assert len(block["documentation"]) > 200
-        if "need_qt_gui" in block["flags"] or kind == "mkpolar_throttle":  # the examples have them
+        if "need_qt_gui" in block["flags"] or kind == "mkpolar_throttle":  # the examples have both
             continue
         if kind.endswith("2"):  # Its earlier id has the same options.
             graph.wire(graph.add(kind), block)

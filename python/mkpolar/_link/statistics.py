@@ -9,11 +9,12 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .two_way.readings import panel_readings
+from .two_way.readings import bit_rate_text, panel_readings
 
 REFRESH_MILLISECONDS = 250
 RATE_SECONDS = 3
 COLUMNS = 5
+COLUMN_CHARACTERS = 15
 
 
 class link_statistics(gr.basic_block):  # type: ignore[misc]
@@ -71,7 +72,7 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
             "Received": str(self.received),
             "Damaged": str(self.damaged),
             "Last damage": _entry(damaged, "cause", "{}", _entry(damaged, "error", "{}")),
-            "Throughput": f"{self._rate() / 1e3:.0f} kb/s",
+            "Throughput": bit_rate_text(self._rate()),
             "Mode": _entry(latest, "mode", "{}"),
             "Es/N0": _entry(latest, "snr_db", "{:.1f} dB"),
             "Carrier offset": _entry(latest, "frequency_offset", "{:+.2%}"),
@@ -86,6 +87,7 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
         panel = QtWidgets.QGroupBox("Link")
         panel.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         grid = QtWidgets.QGridLayout(panel)
+        panel.setMinimumWidth(COLUMNS * COLUMN_CHARACTERS * panel.fontMetrics().averageCharWidth())
         labels = [QtWidgets.QLabel() for _ in self.readings()]
         for index, label in enumerate(labels):
             label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)

@@ -23,13 +23,17 @@ def bursts_text(counts: dict[str, Any]) -> str:
     )
 
 
+def bit_rate_text(bit_rate: float) -> str:
+    return f"{bit_rate:.0f} b/s" if bit_rate < 1e4 else f"{bit_rate / 1e3:.0f} kb/s"
+
+
 def panel_readings(counts: dict[str, Any], bit_rate: float) -> dict[str, str]:
     return {
         "Peer": counts["peer"],
         "Acknowledged": str(counts["acknowledged"]),
         "Unacknowledged": str(counts["unacknowledged"]),
         "Received": str(counts["received"]),
-        "Throughput": f"{bit_rate / 1e3:.0f} kb/s",
+        "Throughput": bit_rate_text(bit_rate),
         "Mode": mode_text(counts),
         "Es/N0 at the peer": _figure(counts["peer_snr_db"], "{:.1f} dB"),
         "Round trip": _figure(counts["round_trip"], "{:.0f} symbols"),
