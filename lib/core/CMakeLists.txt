@@ -11,6 +11,7 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 add_library(mkpolar-objects OBJECT
     code/code.c code/constraints.c code/copies.c code/encoder.c code/kernel.c code/message_order.c
     code/pruning_code.c code/rate_matching.c code/runs.c code/stretches.c
+    code/own_kernels/derivation.c code/own_kernels/factors.c code/own_kernels/trellis.c
     code/systematic/by_matrix.c code/systematic/solver.c code/systematic/systematic.c
     decode/attempts.c decode/decoder.c decode/early_crc.c decode/engines.c decode/longer_lists.c
     decode/long_list/long_list.c decode/long_list/state.c

@@ -2,6 +2,7 @@
 // The public decoder. It checks its settings, takes an engine from the table in engines.c, and runs
 // it on rounds of frames. An adaptive decoder has engines with ever longer lists, and passes on to
 // each the frames whose CRC has failed so far.
+#include "code/own_kernels/factors.h"
 #include "decode/attempts.h"
 #include "decode/early_crc.h"
 #include "decode/engines.h"
@@ -22,6 +23,8 @@ static posterior_create *const POSTERIORS[ISA_COUNT] = {EACH_ISA(ISA_ENTRY)};
 
 struct mkp_decoder {
     const mkp_code *code;
+    mkp_code *factored; // what the engines decode in its place, or NULL
+    mkp_encoder *factored_encoder;
     enum isa isa;
     bool in_bytes;
     mkp_encoder *encoder;
@@ -116,20 +119,20 @@ static bool is_fixed_point(const mkp_decoder_settings *settings) {
     return engine_kind_for(settings, settings->list_size)->is_fixed_point;
 }
 
-static bool create_soft_output(mkp_decoder *decoder, const mkp_decoder_settings *settings,
-                               struct engine_settings stage) {
-    const mkp_code_settings *sizes = &decoder->code->plan.settings;
-    decoder->posterior = POSTERIORS[stage.isa](decoder->code, (float)stage.llr_scale);
+static bool create_soft_output(mkp_decoder *decoder, const mkp_code *code,
+                               const mkp_decoder_settings *settings, struct engine_settings stage) {
+    const mkp_code_settings *sizes = &code->plan.settings;
+    decoder->posterior = POSTERIORS[stage.isa](code, (float)stage.llr_scale);
     decoder->confidence = calloc(FRAMES_A_ROUND, sizeof *decoder->confidence);
     decoder->summaries = calloc(FRAMES_A_ROUND, sizeof *decoder->summaries);
     if (!decoder->posterior || !decoder->confidence || !decoder->summaries)
         return false;
     stage.list_size = settings->list_size;
     for (int i = 0; i < LONGER_LISTS; ++i) {
-        stage.list_size = longer_list_size(decoder->code, stage.list_size);
+        stage.list_size = longer_list_size(code, stage.list_size);
         if (stage.list_size == 0)
             break;
-        decoder->longer_lists[i] = create_engine(decoder->code, settings, &stage);
+        decoder->longer_lists[i] = create_engine(code, settings, &stage);
         if (!decoder->longer_lists[i])
             return false;
     }
@@ -140,15 +143,18 @@ static bool create_soft_output(mkp_decoder *decoder, const mkp_decoder_settings 
 
 static bool create_parts(mkp_decoder *decoder, const mkp_decoder_settings *settings,
                          struct engine_settings stage) {
-    const mkp_code *code = decoder->code;
-    if (mkp_encoder_create(code, &decoder->encoder, NULL) != MKP_OK)
+    if (mkp_encoder_create(decoder->code, &decoder->encoder, NULL) != MKP_OK ||
+        !factor_code(decoder->code, settings->approximate_t5, &decoder->factored))
+        return false;
+    const mkp_code *code = decoder->factored ? decoder->factored : decoder->code;
+    if (decoder->factored && mkp_encoder_create(code, &decoder->factored_encoder, NULL) != MKP_OK)
         return false;
     if (is_fixed_point(settings)) {
         decoder->attempts = attempts_create(code, &stage);
         if (!decoder->attempts)
             return false;
     }
-    if (stage.soft_output && !create_soft_output(decoder, settings, stage))
+    if (stage.soft_output && !create_soft_output(decoder, code, settings, stage))
         return false;
     for (;; stage.list_size = next_list_size(stage.list_size, settings->list_size)) {
         struct engine *engine = create_engine(code, settings, &stage);
@@ -208,6 +214,8 @@ void mkp_decoder_destroy(mkp_decoder *decoder) {
     early_crc_destroy(decoder->early_crc);
     attempts_destroy(decoder->attempts);
     mkp_encoder_destroy(decoder->encoder);
+    mkp_encoder_destroy(decoder->factored_encoder);
+    factored_code_destroy(decoder->factored);
     free(decoder->longer_bytes);
     free(decoder->longer_llr);
     free(decoder->confidence);
@@ -283,6 +291,7 @@ static void decode(mkp_decoder *decoder, struct job whole, size_t frames) {
             .llr = whole.llr ? whole.llr + first * code->n : NULL,
             .code = decoder->code,
             .encoder = decoder->encoder,
+            .tree_encoder = decoder->factored ? decoder->factored_encoder : decoder->encoder,
             .posterior = whole.confidence || whole.llr ? decoder->posterior : NULL,
             .summaries = decoder->summaries,
             .exponents = decoder->exponents};

@@ -59,7 +59,7 @@ static void decode_batch(struct byte_sc *self, const struct job *job, const int 
                          int count) {
     const int k = self->code->plan.settings.k;
     const bool has_crc = self->code->crc.width > 0;
-    const bool is_direct = k >= BYTES && code_has_plain_payload(self->code);
+    const bool is_direct = k >= BYTES && code_has_plain_payload(job->code);
     for (int i = 0; i < count; ++i)
         load_frame(self, job, frames[i], i);
     load_rows(&self->batch, self->frames.values, self->frames.stride);

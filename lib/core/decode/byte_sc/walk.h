@@ -26,6 +26,7 @@ ALWAYS_INLINE soft soft_boxplus(soft a, soft b) {
 }
 
 #include "code/equations.h"
+#include "code/own_kernels/plain_columns.h"
 
 struct batch {
     const struct schedule *schedule;
@@ -76,9 +77,13 @@ ALWAYS_INLINE void step(const struct batch *batch, const struct op *op, const st
     }
 }
 
-__attribute__((noinline, cold)) static void general_step(const struct batch *batch,
-                                                         const struct op *op) {
-    step(batch, op, &batch->schedule->transform->kernel[op->depth], op->input, false);
+__attribute__((noinline)) static void own_step(const struct batch *batch, const struct op *op) {
+    const struct kernel *kernel = &batch->schedule->transform->kernel[op->depth];
+    if (op->input == kernel->size)
+        apply_kernel(kernel, op->size, bits_at(batch, op));
+    else
+        own_child_llrs(op_equation(batch->schedule, op), (const soft *)row_at(batch, op->llr),
+                       bits_at(batch, op), op->size, (soft *)row_at(batch, op->target));
 }
 
 // The value of the leaf's first dynamic bit, or of a later one, whose input it also tells.
@@ -174,7 +179,7 @@ static void walk(const struct batch *batch) {
         switch (op->action) {
             EACH_STEP(STEP_CASE)
         case STEP_CUSTOM:
-            general_step(batch, op);
+            own_step(batch, op);
             break;
         case LEAF_KNOWN:
         case LEAF_COSET:

@@ -4,10 +4,12 @@
 
 long_walk JOIN(long_walk, ISA_NAME);
 
-// One step for any kernel. Cold keeps the compiler from unrolling it for each size.
+// Cold keeps the compiler from unrolling the join for each size.
 __attribute__((noinline, cold)) static const int16_t *
-general_step(struct long_list *self, const struct op *op, const int16_t *last) {
-    return step(self, op, &self->schedule->transform->kernel[op->depth], op->input, last);
+own_step(struct long_list *self, const struct op *op, const int16_t *last) {
+    const struct kernel *kernel = &self->schedule->transform->kernel[op->depth];
+    ASSUME(kernel->kind == KERNEL_CUSTOM);
+    return step(self, op, kernel, op->input, last);
 }
 
 static int16_t *clear_dropped(const struct long_list *self, int16_t *dropped) {
@@ -50,7 +52,7 @@ void JOIN(long_walk, ISA_NAME)(struct long_list *self, const int16_t *input) {
         switch ((enum action)op->action) {
             EACH_STEP(STEP_CASE)
         case STEP_CUSTOM:
-            last = general_step(self, op, last);
+            last = own_step(self, op, last);
             continue;
         case STEP_SHARED: // FORM_LONG_ROWS has neither of these.
         case LEAF_T5:

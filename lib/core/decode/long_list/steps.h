@@ -2,8 +2,7 @@
 // Moving LLRs down the tree and codewords up it.
 #pragma once
 
-#include "decode/long_list/pieces.h"
-#include "decode/shared/rows/words.h"
+#include "decode/long_list/own_steps.h"
 
 #include "code/equations.h"
 
@@ -50,13 +49,12 @@ ALWAYS_INLINE void first_step(const struct long_list *self, const struct level *
         }
 }
 
-ALWAYS_INLINE void later_step(struct long_list *self, const struct level *level, int size,
-                              const struct kernel *kernel, int input) {
-    const int16_t *order = level->order.rows ? level->order.rows : scratch_row(self, SAME_ORDER);
+// The pieces must be those of `order`.
+ALWAYS_INLINE void later_step(const struct long_list *self, const struct level *level, int size,
+                              const struct kernel *kernel, int input, const int16_t *order) {
     const ptrdiff_t from_stride = level->llr_stride;
     const ptrdiff_t stride = self->stride;
     const bool approximate = self->schedule->approximate_t5;
-    cut_into_pieces(self, order);
     for (ptrdiff_t first = 0; first < size; first += WORD_BITS)
         EACH_PIECE(piece, self) {
             const row control = control_of(order, piece);
@@ -115,14 +113,23 @@ ALWAYS_INLINE const int16_t *step(struct long_list *self, const struct op *op,
                                   const struct kernel *kernel, int input, const int16_t *last) {
     struct level *level = &self->levels[op->depth];
     if (input == 0) {
-        first_step(self, level, op->size, kernel);
+        if (kernel->kind == KERNEL_CUSTOM)
+            own_first_step(self, op);
+        else
+            first_step(self, level, op->size, kernel);
         return NULL;
     }
     if (last)
         catch_up(self, level, op->size, last);
     if (input < kernel->size) {
         level->child = input;
-        later_step(self, level, op->size, kernel, input);
+        const int16_t *order =
+            level->order.rows ? level->order.rows : scratch_row(self, SAME_ORDER);
+        cut_into_pieces(self, order);
+        if (kernel->kind == KERNEL_CUSTOM)
+            own_later_step(self, op, order);
+        else
+            later_step(self, level, op->size, kernel, input, order);
         return NULL;
     }
     struct held *result = result_of(self, op->depth);

@@ -30,7 +30,8 @@ struct job {
 
     const mkp_code *code;
     mkp_encoder *encoder;
-    struct posterior *posterior;         // where soft output is wanted; the input is then float
+    mkp_encoder *tree_encoder;   // of the code that the engine was made for, which may be factored
+    struct posterior *posterior; // where soft output is wanted; the input is then float
     struct posterior_summary *summaries; // [frame], likewise
 
     // For each frame, a fixed-point engine writes the exponent of the step that a further attempt
@@ -96,7 +97,7 @@ static inline float job_begin_posterior(const struct job *job, int frame) {
 
 // These two are for engines that keep no codewords.
 static inline void job_encode(const struct job *job, const uint8_t *message, uint8_t *x) {
-    memcpy(x, encoder_codeword(job->encoder, message), job->code->plan.transform.length);
+    memcpy(x, encoder_codeword(job->tree_encoder, message), job->code->plan.transform.length);
 }
 
 static inline void job_add_competitor(const struct job *job, const uint8_t *message) {

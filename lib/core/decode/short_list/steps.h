@@ -74,6 +74,29 @@ ALWAYS_INLINE void later_step(const struct kernel *kernel, int input, struct op 
     }
 }
 
+// For a node within a word, returns what the children before `input` add to its codeword. It turns
+// `order` from the last child's into that of them all. A list has a step after every child, so it
+// keeps both from one to the next.
+ALWAYS_INLINE row sum_in_word(const struct pass *pass, const struct op *op, int input,
+                              int16_t *kept, row *order) {
+    const uint32_t *spreads = pass->schedule->spreads[op->depth];
+    row sum = hard_zero();
+    for (int child = PATHS > 1 ? input - 1 : 0; child < input; ++child) {
+        const row word = row_load(AT(pass->workspace, op->bits + child));
+        sum = hard_xor(sum, row_multiply(row_shift_right(word, WORD_BITS - op->size),
+                                         row_splat_pair(spreads[child])));
+    }
+    if (PATHS == 1)
+        return sum;
+    if (input > 1) {
+        sum = hard_xor(sum, row_reorder(row_load(AT(kept, 1)), *order));
+        *order = row_reorder(row_load(kept), *order);
+    }
+    row_store(kept, *order);
+    row_store(AT(kept, 1), sum);
+    return sum;
+}
+
 // Below this many rows, a wide load would wait for the narrow stores before it.
 enum { WIDE_FROM = 16 };
 

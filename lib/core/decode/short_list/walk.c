@@ -2,14 +2,15 @@
 // Runs a schedule on FRAMES frames of PATHS paths at once.
 #include "decode/short_list/channel.h"
 #include "decode/short_list/leaves.h"
+#include "decode/short_list/own_steps.h"
 #include "decode/short_list/wide.h"
 
 enum { CACHE_LINE = 64, FETCH_BYTES = CACHE_LINE * ((FRAMES + 5) / 6) };
 
-// One step for any kernel. Cold keeps the compiler from unrolling it for each size.
+// Any step of T5. Cold keeps the compiler from unrolling it for each input.
 __attribute__((noinline, cold)) static row
-general_step(const struct pass *pass, const struct op *op, int16_t *orders, row last) {
-    step(pass, op, &pass->schedule->transform->kernel[op->depth], op->input, orders, &last);
+compact_t5_step(const struct pass *pass, const struct op *op, int16_t *orders, row last) {
+    step(pass, op, &builtin_kernels[KERNEL_T5], op->input, orders, &last);
     return last;
 }
 
@@ -32,14 +33,14 @@ static void walk(const struct pass *pass) {
 #define STEP_CASE(name, kind, input)                                                               \
     case STEP_##name:                                                                              \
         if (PARTS > 2 && (kind) == KERNEL_T5) /* too much code for the gain */                     \
-            last = general_step(pass, op, orders[op->depth], last);                                \
+            last = compact_t5_step(pass, op, orders[op->depth], last);                             \
         else                                                                                       \
             step(pass, op, &builtin_kernels[kind], input, orders[op->depth], &last);               \
         break;
         switch ((enum action)op->action) {
             EACH_STEP(STEP_CASE)
         case STEP_CUSTOM:
-            last = general_step(pass, op, orders[op->depth], last);
+            last = own_step(pass, op, orders[op->depth], last);
             break;
         case STEP_SHARED:
             row_store(orders[op->depth], last);

@@ -207,6 +207,19 @@ static void lay_out_rows(struct builder *builder) {
     schedule->parities = reserve(schedule, schedule->parity_rows);
 }
 
+static void tabulate_spreads(struct schedule *schedule) {
+    for (int depth = schedule->transform->stages - 1, size = 1;
+         depth >= schedule->inversion.word_depth; --depth) {
+        const struct kernel *kernel = &schedule->transform->kernel[depth];
+        for (int child = 0; child < kernel->size; ++child)
+            for (int column = 0; column < kernel->size; ++column)
+                if (kernel_entry(kernel, child, column))
+                    schedule->spreads[depth][child] |= 0x10001U
+                                                       << (WORD_BITS - (column + 1) * size);
+        size *= kernel->size;
+    }
+}
+
 static void walk_tree(struct builder *builder) {
     struct schedule *schedule = builder->schedule;
     schedule->op_count = schedule->record_count = schedule->table_count = builder->decided = 0;
@@ -235,6 +248,12 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
         builder.long_list
             ? WORD_BITS
             : transform_tail(schedule->transform, schedule->inversion.word_depth).length;
+    if (!transform_is_builtin(schedule->transform)) {
+        schedule->equations = derive_all_equations(schedule->transform);
+        if (!schedule->equations)
+            return false;
+    }
+    tabulate_spreads(schedule);
     lay_out_input(&builder);
     lay_out_rows(&builder);
     walk_tree(&builder);
@@ -253,6 +272,7 @@ bool schedule_build(struct schedule *schedule, const mkp_code *code,
 }
 
 void schedule_free(struct schedule *schedule) {
+    free(schedule->equations);
     free(schedule->ops);
     free(schedule->records);
     free(schedule->tables);

@@ -11,6 +11,7 @@
 // one workspace, so a schedule serves any row width.
 #pragma once
 
+#include "code/own_kernels/derivation.h"
 #include "decode/shared/engine.h"
 #include "decode/shared/schedule/inversion.h"
 
@@ -106,6 +107,7 @@ struct record {
 struct schedule {
     const struct transform *transform;
     const struct constraints *constraints;
+    struct kernel_equations *equations; // [depth], or NULL without own kernels
     bool approximate_t5;
     bool soft_output;
     struct op *ops;
@@ -128,6 +130,10 @@ struct schedule {
     int word_length;
     struct inversion inversion;
 
+    // For nodes within a word, [depth][child], doubled: the child's codeword, as a number, times
+    // this is what it adds to the node's.
+    uint32_t spreads[MAX_STAGES][MAX_KERNEL];
+
     // Until a list forks, its paths have the same LLRs. So the first node of each depth below
     // `shared_depth` stays in the frame's input buffer, one value a position, from input_start on.
     int shared_depth;
@@ -145,6 +151,11 @@ struct schedule {
 
     int parity_work; // roughly the row operations that keep the far rows
 };
+
+static inline const struct equation *op_equation(const struct schedule *schedule,
+                                                 const struct op *op) {
+    return &schedule->equations[op->depth].of[op->input];
+}
 
 // With as much work on the parities as the tree has, decoding takes about half as long again.
 static inline bool schedule_is_slowed(const struct schedule *schedule) {

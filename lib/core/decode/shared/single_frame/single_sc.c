@@ -4,6 +4,8 @@
 #define PATHS 1
 #include "decode/shared/single_frame/leaves.h"
 
+#include "code/own_kernels/plain_columns.h"
+
 #ifndef SINGLE_SC
 #define SINGLE_SC single_sc
 #endif
@@ -74,17 +76,33 @@ ALWAYS_INLINE row small_step(int16_t *node, const struct kernel *kernel, int inp
                       kernel_llr(kernel, 1, llr, values, approximate));
 }
 
-// A custom kernel's step. Cold keeps the compiler from unrolling it for each size.
-__attribute__((noinline, cold)) static row general_step(const struct schedule *schedule,
-                                                        const struct move *move, row latest) {
+// Cold keeps the compiler from unrolling it for each size.
+__attribute__((noinline, cold)) static row own_join(const struct kernel *kernel,
+                                                    const struct move *move, row latest) {
+    if (move->blocks)
+        return large_step(move, kernel, kernel->size, latest, false);
+    latest = small_step(move->node, kernel, kernel->size, latest, false);
+    row_store(move->bits, latest);
+    return latest;
+}
+
+__attribute__((noinline)) static row own_step(const struct schedule *schedule,
+                                              const struct move *move, row latest) {
     const struct op *op = move->op;
     const struct kernel *kernel = &schedule->transform->kernel[op->depth];
-    if (move->blocks)
-        return large_step(move, kernel, op->input, latest, false);
-    latest = small_step(move->node, kernel, op->input, latest, false);
     if (op->input == kernel->size)
-        row_store(move->bits, latest);
-    return latest;
+        return own_join(kernel, move, latest);
+    if (move->blocks) {
+        own_child_llrs(op_equation(schedule, op), (const soft *)move->node,
+                       (const hard *)move->bits, move->blocks, (soft *)move->target);
+        return row_load(AT(move->target, move->blocks - 1));
+    }
+    soft llr[MAX_KERNEL];
+    if (op->input == 0)
+        split(move->node, kernel->size, latest, llr);
+    own_child_llrs(op_equation(schedule, op), (const soft *)AT(move->node, COLUMNS),
+                   (const hard *)AT(move->node, CHILDREN), 1, llr);
+    return llr[0];
 }
 
 ALWAYS_INLINE row half(struct frame *frame, const struct move *move, int kind, enum tail tail,
@@ -161,7 +179,7 @@ void JOIN(SINGLE_SC, ISA_NAME)(const struct program *program, const int16_t *inp
             HALF_CASES(AFTER_ZEROS)
         case STEP_CUSTOM:
         case SMALL_STEP + STEP_CUSTOM:
-            latest = general_step(schedule, move, latest);
+            latest = own_step(schedule, move, latest);
             break;
         case SPLIT: {
             soft llr[MAX_KERNEL];
