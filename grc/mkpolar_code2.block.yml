@@ -32,6 +32,25 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'all' if extends is not None else 'part' if design_ebn0 is None else 'none' }
+-   id: design_channel
+    label: Design Channel
+    dtype: string
+    default: awgn
+    options: [awgn, rayleigh, bec, bsc]
+    option_labels: [White Noise, Rayleigh Fading, Erasures, Bit Flips]
+    hide: ${ 'all' if extends is not None else 'part' if design_channel == 'awgn' else 'none' }
+-   id: design_probability
+    label: Design Probability
+    dtype: raw
+    default: None
+    hide: ${ 'none' if extends is None and (design_channel in ('bec', 'bsc') or design_probability is not None) else 'all' }
+-   id: design_modulation
+    label: Design Modulation
+    dtype: string
+    default: bpsk
+    options: [bpsk, qpsk, 16qam, 64qam]
+    option_labels: [BPSK, QPSK, 16QAM, 64QAM]
+    hide: ${ 'all' if extends is not None else 'part' if design_modulation == 'bpsk' else 'none' }
 -   id: design_list_size
     label: Design List Size
     dtype: int
@@ -134,8 +153,8 @@ parameters:
     category: Advanced Design
     dtype: raw
     default: None
-    options: [None, "'gaussian'", "'monte-carlo'"]
-    option_labels: [Default, Gaussian (DE/GA), Monte Carlo]
+    options: [None, "'gaussian'", "'monte-carlo'", "'density-evolution'"]
+    option_labels: [Default, Gaussian (DE/GA), Monte Carlo, Density Evolution]
     hide: ${ 'all' if extends is not None else 'part' }
 -   id: design_frames
     label: Monte-Carlo Frames
@@ -169,7 +188,7 @@ parameters:
     hide: ${ 'all' if extends is not None else 'part' }
 
 value: |-
-    ${ mkpolar.Code.extended(extends, more) if extends is not None else mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic, sent_positions=sent_positions, message_positions=message_positions, systematic_positions=systematic_positions) }
+    ${ mkpolar.Code.extended(extends, more) if extends is not None else mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic, sent_positions=sent_positions, message_positions=message_positions, systematic_positions=systematic_positions, design_channel=design_channel, design_probability=design_probability, design_modulation=design_modulation) }
 
 asserts:
 - ${ extends is None or isinstance(extends, mkpolar.Code) }
@@ -180,7 +199,7 @@ templates:
         % if str(extends) != 'None':
         self.${id} = ${id} = mkpolar.Code.extended(${extends}, ${more})
         % else:
-        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == 'precoded' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic}, sent_positions=${sent_positions}, message_positions=${message_positions}, systematic_positions=${systematic_positions})
+        self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == 'hybrid' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == 'precoded' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic}, sent_positions=${sent_positions}, message_positions=${message_positions}, systematic_positions=${systematic_positions}, design_channel=${design_channel}, design_probability=${design_probability}, design_modulation=${design_modulation})
         % endif
     callbacks:
     - mkpolar.try_setting(self.${id}, 'n', ${n})
@@ -189,6 +208,9 @@ templates:
     - mkpolar.try_setting(self.${id}, 'design', ${design})
     - mkpolar.try_setting(self.${id}, 'design_ebn0', ${design_ebn0})
     - mkpolar.try_setting(self.${id}, 'design_list_size', ${design_list_size})
+    - mkpolar.try_setting(self.${id}, 'design_channel', ${design_channel})
+    - mkpolar.try_setting(self.${id}, 'design_probability', ${design_probability})
+    - mkpolar.try_setting(self.${id}, 'design_modulation', ${design_modulation})
     - mkpolar.try_setting(self.${id}, 'psi', ${psi})
     - mkpolar.try_setting(self.${id}, 'crc', ${crc})
     - mkpolar.try_setting(self.${id}, 'rate_matching', ${rate_matching})
@@ -223,6 +245,8 @@ documentation: |-
     Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
     Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints, and often takes 2 x 2 kernels alone; Exact Length prevents that. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
     Design Eb/N0: per payload bit; None chooses.
+    Design Channel, Design Modulation: what the code is for. QAM is interleaved as in a burst.
+    Design Probability: of an erasure or a bit flip, in place of Design Eb/N0.
     Design List Size: the decoder's list size, for the precoded design.
     Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
     CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
@@ -238,6 +262,6 @@ documentation: |-
     Systematic Positions: where a systematic payload stands among the bits sent.
     Bit-Reversed: the codeword order of GNU Radio's own POLAR blocks; n is then a power of two.
     Search Kernel Order: reorders the kernels by the paper's metric.
-    Estimator: how reliabilities are found. Your own kernels need Monte Carlo, which takes about a second at each edit: save such a code with "mkpolar design -o" and use MK Polar Code File.
+    Estimator: how reliabilities are found. Density Evolution suits any kernel and channel, so choose it for your own kernels. Their default is Monte Carlo, which is slower and often gives a worse code.
 
 file_format: 1

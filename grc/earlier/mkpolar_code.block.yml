@@ -15,6 +15,21 @@ parameters:
   option_labels: [Auto, Reliability, Distance, Hybrid, Precoded]
   hide: ${ 'none' if extends is None else 'all' }
 - {id: design_ebn0, label: Design Eb/N0 (dB), dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' if design_ebn0 is None else ''none'' }'}
+- id: design_channel
+  label: Design Channel
+  dtype: string
+  default: awgn
+  options: [awgn, rayleigh, bec, bsc]
+  option_labels: [White Noise, Rayleigh Fading, Erasures, Bit Flips]
+  hide: ${ 'all' if extends is not None else 'part' if design_channel == 'awgn' else 'none' }
+- {id: design_probability, label: Design Probability, dtype: raw, default: None, hide: '${ ''none'' if extends is None and (design_channel in (''bec'', ''bsc'') or design_probability is not None) else ''all'' }'}
+- id: design_modulation
+  label: Design Modulation
+  dtype: string
+  default: bpsk
+  options: [bpsk, qpsk, 16qam, 64qam]
+  option_labels: [BPSK, QPSK, 16QAM, 64QAM]
+  hide: ${ 'all' if extends is not None else 'part' if design_modulation == 'bpsk' else 'none' }
 - {id: design_list_size, label: Design List Size, dtype: int, default: '32', hide: '${ ''all'' if extends is not None else ''none'' if design == ''precoded'' else ''all'' }'}
 - {id: psi, label: Psi, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''none'' if design == ''hybrid'' else ''all'' }'}
 - id: crc
@@ -82,15 +97,15 @@ parameters:
   category: Advanced Design
   dtype: raw
   default: None
-  options: [None, '''gaussian''', '''monte-carlo''']
-  option_labels: [Default, Gaussian (DE/GA), Monte Carlo]
+  options: [None, '''gaussian''', '''monte-carlo''', '''density-evolution''']
+  option_labels: [Default, Gaussian (DE/GA), Monte Carlo, Density Evolution]
   hide: ${ 'all' if extends is not None else 'part' }
 - {id: design_frames, label: Monte-Carlo Frames, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
 - {id: design_seed, label: Monte-Carlo Seed, category: Advanced Design, dtype: int, default: '0', hide: '${ ''all'' if extends is not None else ''part'' }'}
 - {id: sent_positions, label: Sent Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
 - {id: message_positions, label: Message Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
 - {id: systematic_positions, label: Systematic Positions, category: Advanced Design, dtype: raw, default: None, hide: '${ ''all'' if extends is not None else ''part'' }'}
-value: ${ mkpolar.Code.extended(extends, more) if extends is not None else mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic, sent_positions=sent_positions, message_positions=message_positions, systematic_positions=systematic_positions) }
+value: ${ mkpolar.Code.extended(extends, more) if extends is not None else mkpolar.Code(n, k, kernels, design, design_ebn0, psi if design == 'hybrid' else None, crc, info_set, rate_matching, bit_reversed, search_order, estimator, design_frames, design_seed, design_list_size=design_list_size if design == 'precoded' else 32, exact_length=exact_length, constraints=constraints, convolution=convolution, systematic=systematic, sent_positions=sent_positions, message_positions=message_positions, systematic_positions=systematic_positions, design_channel=design_channel, design_probability=design_probability, design_modulation=design_modulation) }
 asserts: ['${ extends is None or isinstance(extends, mkpolar.Code) }']
 templates:
   imports: from gnuradio import mkpolar
@@ -100,11 +115,11 @@ templates:
 
     % else:
 
-    self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == ''hybrid'' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == ''precoded'' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic}, sent_positions=${sent_positions}, message_positions=${message_positions}, systematic_positions=${systematic_positions})
+    self.${id} = ${id} = mkpolar.Code(${n}, ${k}, ${kernels}, ${design}, ${design_ebn0}, ${psi} if ${design} == ''hybrid'' else None, ${crc}, ${info_set}, ${rate_matching}, ${bit_reversed}, ${search_order}, ${estimator}, ${design_frames}, ${design_seed}, design_list_size=${design_list_size} if ${design} == ''precoded'' else 32, exact_length=${exact_length}, constraints=${constraints}, convolution=${convolution}, systematic=${systematic}, sent_positions=${sent_positions}, message_positions=${message_positions}, systematic_positions=${systematic_positions}, design_channel=${design_channel}, design_probability=${design_probability}, design_modulation=${design_modulation})
 
     % endif'
-  callbacks: ['mkpolar.try_setting(self.${id}, ''n'', ${n})', 'mkpolar.try_setting(self.${id}, ''k'', ${k})', 'mkpolar.try_setting(self.${id}, ''kernels'', ${kernels})', 'mkpolar.try_setting(self.${id}, ''design'', ${design})', 'mkpolar.try_setting(self.${id}, ''design_ebn0'', ${design_ebn0})', 'mkpolar.try_setting(self.${id}, ''design_list_size'', ${design_list_size})', 'mkpolar.try_setting(self.${id}, ''psi'', ${psi})', 'mkpolar.try_setting(self.${id}, ''crc'', ${crc})', 'mkpolar.try_setting(self.${id}, ''rate_matching'', ${rate_matching})', 'mkpolar.try_setting(self.${id}, ''exact_length'', ${exact_length})', 'mkpolar.try_setting(self.${id}, ''systematic'', ${systematic})', 'mkpolar.try_setting(self.${id}, ''info_set'', ${info_set})', 'mkpolar.try_setting(self.${id}, ''constraints'', ${constraints})', 'mkpolar.try_setting(self.${id}, ''convolution'', ${convolution})', 'mkpolar.try_setting(self.${id}, ''bit_reversed'', ${bit_reversed})', 'mkpolar.try_setting(self.${id}, ''search_order'',
-      ${search_order})', 'mkpolar.try_setting(self.${id}, ''estimator'', ${estimator})', 'mkpolar.try_setting(self.${id}, ''design_frames'', ${design_frames})', 'mkpolar.try_setting(self.${id}, ''design_seed'', ${design_seed})', 'mkpolar.try_setting(self.${id}, ''sent_positions'', ${sent_positions})', 'mkpolar.try_setting(self.${id}, ''message_positions'', ${message_positions})', 'mkpolar.try_setting(self.${id}, ''systematic_positions'', ${systematic_positions})', 'mkpolar.try_setting(self.${id}, ''extends'', ${extends})', 'mkpolar.try_setting(self.${id}, ''more'', ${more})']
+  callbacks: ['mkpolar.try_setting(self.${id}, ''n'', ${n})', 'mkpolar.try_setting(self.${id}, ''k'', ${k})', 'mkpolar.try_setting(self.${id}, ''kernels'', ${kernels})', 'mkpolar.try_setting(self.${id}, ''design'', ${design})', 'mkpolar.try_setting(self.${id}, ''design_ebn0'', ${design_ebn0})', 'mkpolar.try_setting(self.${id}, ''design_list_size'', ${design_list_size})', 'mkpolar.try_setting(self.${id}, ''design_channel'', ${design_channel})', 'mkpolar.try_setting(self.${id}, ''design_probability'', ${design_probability})', 'mkpolar.try_setting(self.${id}, ''design_modulation'', ${design_modulation})', 'mkpolar.try_setting(self.${id}, ''psi'', ${psi})', 'mkpolar.try_setting(self.${id}, ''crc'', ${crc})', 'mkpolar.try_setting(self.${id}, ''rate_matching'', ${rate_matching})', 'mkpolar.try_setting(self.${id}, ''exact_length'', ${exact_length})', 'mkpolar.try_setting(self.${id}, ''systematic'', ${systematic})', 'mkpolar.try_setting(self.${id}, ''info_set'', ${info_set})', 'mkpolar.try_setting(self.${id},
+      ''constraints'', ${constraints})', 'mkpolar.try_setting(self.${id}, ''convolution'', ${convolution})', 'mkpolar.try_setting(self.${id}, ''bit_reversed'', ${bit_reversed})', 'mkpolar.try_setting(self.${id}, ''search_order'', ${search_order})', 'mkpolar.try_setting(self.${id}, ''estimator'', ${estimator})', 'mkpolar.try_setting(self.${id}, ''design_frames'', ${design_frames})', 'mkpolar.try_setting(self.${id}, ''design_seed'', ${design_seed})', 'mkpolar.try_setting(self.${id}, ''sent_positions'', ${sent_positions})', 'mkpolar.try_setting(self.${id}, ''message_positions'', ${message_positions})', 'mkpolar.try_setting(self.${id}, ''systematic_positions'', ${systematic_positions})', 'mkpolar.try_setting(self.${id}, ''extends'', ${extends})', 'mkpolar.try_setting(self.${id}, ''more'', ${more})']
 cpp_templates:
   includes: ['#include <gnuradio/mkpolar/code.h>']
   var_make: "<% from gnuradio.mkpolar._grc import cpp %>\\\n${id} = 0;\n    gr::mkpolar::code::sptr ${id}_object = ${cpp.designed(context.kwargs)};"
@@ -118,6 +133,10 @@ documentation: 'A multi-kernel polar code that sends k payload bits in n, for an
   Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints, and often takes 2 x 2 kernels alone; Exact Length prevents that. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
 
   Design Eb/N0: per payload bit; None chooses.
+
+  Design Channel, Design Modulation: what the code is for. QAM is interleaved as in a burst.
+
+  Design Probability: of an erasure or a bit flip, in place of Design Eb/N0.
 
   Design List Size: the decoder''s list size, for the precoded design.
 
@@ -149,5 +168,5 @@ documentation: 'A multi-kernel polar code that sends k payload bits in n, for an
 
   Search Kernel Order: reorders the kernels by the paper''s metric.
 
-  Estimator: how reliabilities are found. Your own kernels need Monte Carlo, which takes about a second at each edit: save such a code with "mkpolar design -o" and use MK Polar Code File.'
+  Estimator: how reliabilities are found. Density Evolution suits any kernel and channel, so choose it for your own kernels. Their default is Monte Carlo, which is slower and often gives a worse code.'
 file_format: 1

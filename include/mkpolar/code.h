@@ -49,10 +49,20 @@ typedef enum mkp_rate_matching {
 } mkp_rate_matching;
 
 typedef enum mkp_estimator {
-    MKP_ESTIMATOR_AUTO = 0, // Gaussian for built-in kernels, otherwise Monte Carlo
+    // For BPSK over AWGN, this is Gaussian with built-in kernels and Monte Carlo with others. For
+    // any other design channel it is density evolution.
+    MKP_ESTIMATOR_AUTO = 0,
     MKP_ESTIMATOR_GAUSSIAN = 1,
     MKP_ESTIMATOR_MONTE_CARLO = 2,
+    MKP_ESTIMATOR_DENSITY_EVOLUTION = 3, // for any kernel and channel
 } mkp_estimator;
+
+typedef enum mkp_channel {
+    MKP_CHANNEL_AWGN = 0,
+    MKP_CHANNEL_RAYLEIGH = 1, // a new gain for every symbol, known to the receiver
+    MKP_CHANNEL_ERASURE = 2,
+    MKP_CHANNEL_BINARY_SYMMETRIC = 3,
+} mkp_channel;
 
 typedef struct mkp_code_settings {
     size_t size; // sizeof(mkp_code_settings)
@@ -101,6 +111,12 @@ typedef struct mkp_code_settings {
 
     // [k]: a systematic payload's places among the bits sent. NULL chooses.
     const int *systematic_positions;
+
+    // What the design is for. These mean what they do in mkp_sim_settings.
+    mkp_channel design_channel;
+    int design_bits_per_symbol;
+    bool has_design_probability; // erasure and binary symmetric channels; it replaces design_ebn0
+    double design_probability;
 } mkp_code_settings;
 
 // Looks up "CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C" or "CRC32", in either case.

@@ -5,13 +5,6 @@
 
 #include <mkpolar/decoder.h>
 
-typedef enum mkp_channel {
-    MKP_CHANNEL_AWGN = 0,
-    MKP_CHANNEL_RAYLEIGH = 1, // a new gain for every symbol, known to the receiver
-    MKP_CHANNEL_ERASURE = 2,
-    MKP_CHANNEL_BINARY_SYMMETRIC = 3,
-} mkp_channel;
-
 typedef struct mkp_counts {
     uint64_t frames;
     uint64_t block_errors;      // frames with a wrong payload bit
@@ -56,6 +49,11 @@ typedef struct mkp_sim_settings {
     // fails by its CRC or its confidence, or if there is neither, by being wrong.
     const mkp_code *const *extensions; // [extension_count]
     int extension_count;
+
+    // NULL, or a count that is added to beside `counts`: the frames that maximum likelihood would
+    // have lost too, since the soft values make the wrong payload at least as likely as the right
+    // one. It is a lower bound on what the best decoder loses.
+    uint64_t *ml_errors;
 } mkp_sim_settings;
 
 // Adds to `counts`, which holds zeros or the result of an earlier run to resume.

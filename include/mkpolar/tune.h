@@ -25,6 +25,11 @@ typedef struct mkp_tune_settings {
 
     bool precoded;          // try codes with constraints too
     const mkp_code *resume; // an earlier winner, or any code of this size, to improve on; or NULL
+
+    // MKP_ESTIMATOR_DENSITY_EVOLUTION designs the candidates for the channel and modulation. It is
+    // the default beyond BPSK; otherwise they are designed for white noise.
+    mkp_estimator estimator;
+    int bits_per_symbol; // as in mkp_sim_settings
 } mkp_tune_settings;
 
 // Searches kernels, their order, the information set, CRC and rate matching. `counts` gets the

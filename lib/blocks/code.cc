@@ -3,13 +3,32 @@
 
 #include <gnuradio/logger.h>
 
+#include <mutex>
+
 namespace gr::mkpolar {
+
+namespace {
+
+void advise_on_estimator(const mkp_code_settings &given, const mkp_code_settings &chosen) {
+    if (given.estimator != MKP_ESTIMATOR_AUTO || chosen.estimator != MKP_ESTIMATOR_MONTE_CARLO ||
+        given.info_set || given.design_frames || given.design_seed ||
+        chosen.design == MKP_DESIGN_DISTANCE || (chosen.has_psi && chosen.psi == 0))
+        return;
+    static std::once_flag said;
+    std::call_once(said, [] {
+        logger("mkpolar").warn("own kernels are designed by Monte Carlo, which cannot rank good "
+                               "inputs; MKP_ESTIMATOR_DENSITY_EVOLUTION often gives a better code");
+    });
+}
+
+} // namespace
 
 code::~code() { mkp_code_destroy(d_code); }
 
 code::sptr code::make(const mkp_code_settings &settings) {
     sptr made(new code);
     call(mkp_code_create, &settings, &made->d_code);
+    advise_on_estimator(settings, *mkp_code_describe(made->d_code));
     return made;
 }
 

@@ -9,6 +9,8 @@ target_compile_definitions(mkpolar-support PRIVATE MKP_VERSION="${PROJECT_VERSIO
 
 # An object library, so that the tests can reach what the shared one hides.
 add_library(mkpolar-objects OBJECT
+    analysis/kernel_description.c analysis/matrix.c analysis/matrix_search.c analysis/monomials.c
+    analysis/tree_search.c analysis/weights.c
     code/code.c code/constraints.c code/copies.c code/encoder.c code/kernel.c code/message_order.c
     code/pruning_code.c code/rate_matching.c code/runs.c code/stretches.c
     code/own_kernels/derivation.c code/own_kernels/factors.c code/own_kernels/trellis.c
@@ -21,6 +23,8 @@ add_library(mkpolar-objects OBJECT
     decode/shared/schedule/schedule.c decode/shared/single_frame/program.c
     design/automatic.c design/create.c design/defaults.c design/forecast.c design/gaussian.c
     design/genie.c design/given_constraints.c design/given_positions.c design/nr.c
+    design/evolution/channel.c design/evolution/classes.c design/evolution/core.c
+    design/evolution/density.c design/evolution/erasures.c design/evolution/evolution.c
     design/extension/extension.c design/extension/growth.c design/extension/moves.c
     design/info_set.c design/low_weight.c design/min_distance.c design/monte_carlo.c
     design/order.c design/reliability.c design/spectrum.c design/validate.c
@@ -30,7 +34,7 @@ add_library(mkpolar-objects OBJECT
     random/random.c
     sim/candidates.c sim/capacity.c sim/hopeless.c sim/judge.c sim/limit.c sim/machine.c
     sim/precoded_candidates.c sim/qam.c sim/rounds.c sim/sc_estimate.c
-    sim/simulate.c sim/theory.c sim/trial.c sim/tune.c
+    sim/simulate.c sim/theory.c sim/trial.c sim/tune.c sim/union_bound.c
     support/memory.c support/stable_math.c)
 add_variants(mkpolar-objects
     decode/byte_sc/byte_sc.c decode/byte_sc/single_sc_in_bytes.c decode/long_list/long_walk.c

@@ -4,7 +4,7 @@ set(package ${PROJECT_BINARY_DIR}/test_modules/gnuradio/mkpolar)
 
 add_library(mkpolar-python MODULE
     bindings/blocks.cc bindings/code.cc bindings/decoder.cc bindings/simulation.cc
-    bindings/survey.cc bindings/radio.cc bindings/station.cc bindings/repair.cc)
+    bindings/survey.cc bindings/radio.cc bindings/analysis.cc bindings/station.cc bindings/repair.cc)
 target_include_directories(mkpolar-python SYSTEM PRIVATE ${PYTHON_HEADERS} ${PYBIND11_HEADERS})
 target_include_directories(mkpolar-python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(mkpolar-python PRIVATE

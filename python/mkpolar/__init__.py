@@ -7,7 +7,8 @@
 Bits are one a byte. A positive soft value means bit 1. Bad arguments raise ValueError.
 Each name has a help of its own:
 
-codes       Code, spectrum, optimal_rows
+codes       Code, WeightSpectrum
+kernels     describe_kernel, KernelDescription, spectrum, optimal_rows
 decoding    Decoder, DecodeResult, available_isas
 simulating  simulate, ErrorRates, tune, TuneResult, finite_length_limit
 FEC API     fec_encoder, fec_decoder
@@ -21,7 +22,7 @@ import traceback as _traceback
 from ._code import Code
 from ._decoder import Decoder, DecodeResult, available_isas
 from ._grc.running import try_setting
-from ._kernels import optimal_rows, spectrum
+from ._kernels import KernelDescription, describe_kernel, optimal_rows, spectrum
 from ._link.radios import radio_sink, radio_source
 from ._link.statistics import link_statistics
 from ._native import (
@@ -40,17 +41,21 @@ from ._native import version as __version__  # noqa: F401
 from ._rates import ErrorRates
 from ._simulation import TuneResult, finite_length_limit, simulate, tune
 from ._station import Station
+from ._weights import WeightSpectrum
 
 __all__ = [
     "Code",
     "DecodeResult",
     "Decoder",
     "ErrorRates",
+    "KernelDescription",
     "Station",
     "TuneResult",
+    "WeightSpectrum",
     "available_isas",
     "burst_receiver",
     "burst_transmitter",
+    "describe_kernel",
     "fec_decoder",
     "fec_encoder",
     "finite_length_limit",

@@ -10,15 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
 from . import _native
+from ._channels import CHANNELS, MODULATIONS, bits_per_symbol, channel_settings
 from ._code_text import constraints_text, crc_text, kernels_text, sent_text
-from ._files import aff3ct, code_file
+from ._files import aff3ct, alist, code_file
 from ._files.text import Path, blame, check_writable
 from ._kernels import spectrum
+from ._weights import WeightSpectrum
 
 # In the order of the C library's enums.
 DESIGNS = ("auto", "reliability", "distance", "hybrid", "precoded")
 RATE_MATCHINGS = (None, "puncture", "shorten")
-ESTIMATORS = (None, "gaussian", "monte-carlo")
+ESTIMATORS = (None, "gaussian", "monte-carlo", "density-evolution")
+MATRICES = ("parity-check", "generator")
 NR_CHANNELS = ("uci", "dci", "bch")
 
 POSITION_LISTS = code_file.POSITION_LISTS
@@ -27,6 +30,15 @@ BUILT_IN = [
     [[1, 1, 1], [1, 0, 1], [0, 1, 1]],
     [[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 1, 1, 0, 0], [0, 0, 1, 1, 1]],
 ]
+MONTE_CARLO_ADVICE = (
+    "own kernels are designed by Monte Carlo, which cannot rank good inputs; the estimator "
+    "density-evolution often gives a better code, and monte-carlo keeps this one"
+)
+
+
+def _has_own_kernel(kernels: list[tuple[int, list[int]]]) -> bool:
+    built_in = [[entry for row in matrix for entry in row] for matrix in BUILT_IN]
+    return any(entries and entries not in built_in for _, entries in kernels)
 
 
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:
@@ -46,7 +58,13 @@ class Code(_native.Code):
     rate_matching  "puncture" or "shorten", where the kernels' product exceeds n
     bit_reversed   the codeword order of GNU Radio's own polar blocks
     search_order   reorder the kernels by the paper's metric
-    estimator      "gaussian" (DE/GA) or "monte-carlo", with design_frames and design_seed
+    estimator      "density-evolution", for any kernel and channel; "gaussian" (DE/GA); or
+                   "monte-carlo", with design_frames and design_seed
+    design_channel "awgn", "rayleigh", "bec" or "bsc"
+    design_probability
+                   "bec" and "bsc" only: in place of design_ebn0
+    design_modulation
+                   "bpsk", "qpsk", "16qam" or "64qam", interleaved as in a burst
     design_list_size
                    precoded only: the list that the design is for
     exact_length   no rate matching; n must then be a product of kernels
@@ -89,7 +107,24 @@ class Code(_native.Code):
         sent_positions: Any = None,
         message_positions: Any = None,
         systematic_positions: Any = None,
+        design_channel: str = "awgn",
+        design_probability: Optional[float] = None,
+        design_modulation: str = "bpsk",
     ) -> None:
+        if design_ebn0 is not None and design_probability is not None:
+            raise ValueError(
+                f"design_probability = {design_probability} takes the place of design_ebn0 = "
+                f"{design_ebn0}; leave one out"
+            )
+        matrices = [] if kernels is None else check.kernels(kernels)
+        channel = check.choice("design_channel", design_channel, CHANNELS)
+        bits = bits_per_symbol("design_modulation", design_modulation)
+        # The advice comes from here as a warning, and then not from the C++ library's log.
+        falls_to_monte_carlo = (
+            estimator is None and _has_own_kernel(matrices) and (channel, bits) == (0, 1)
+        )
+        if falls_to_monte_carlo:
+            estimator = "monte-carlo"
         limit = check.MAX_LENGTH
         given = sent_positions, message_positions, systematic_positions
         lists = {
@@ -102,7 +137,7 @@ class Code(_native.Code):
             {
                 "n": check.small_integer("n", n, 2, limit),
                 "k": check.small_integer("k", k, 1, limit),
-                "kernels": [] if kernels is None else check.kernels(kernels),
+                "kernels": matrices,
                 "design": check.choice("design", design, DESIGNS),
                 "design_ebn0": None
                 if design_ebn0 is None
@@ -126,12 +161,20 @@ class Code(_native.Code):
                 else check.integer("convolution", convolution, 1, 2**64 - 1),
                 "systematic": check.flag("systematic", systematic),
                 **lists,
+                "design_channel": channel,
+                "design_bits_per_symbol": bits,
+                "design_probability": None
+                if design_probability is None
+                else check.real("design_probability", design_probability),
             }
         )
         self._made = True
         # A code file names the design that its set came from.
         if info_set is not None and design == "auto" and (warning := self._warning()):
             warnings.warn(warning, stacklevel=2)
+        is_estimated = info_set is None and design != "distance" and self.psi != 0
+        if falls_to_monte_carlo and is_estimated and design_frames is None and not design_seed:
+            warnings.warn(MONTE_CARLO_ADVICE, stacklevel=2)
 
     @classmethod
     def _made_from(cls, *arguments: Any) -> "Code":
@@ -221,6 +264,21 @@ class Code(_native.Code):
         return float(self._settings["design_ebn0"])
 
     @property
+    def design_channel(self) -> str:
+        return CHANNELS[int(self._settings["design_channel"])]
+
+    @property
+    def design_probability(self) -> Optional[float]:
+        """None unless it was given; design_ebn0 is then the Eb/N0 that stands for it."""
+        probability: Optional[float] = self._settings["design_probability"]
+        return probability
+
+    @property
+    def design_modulation(self) -> str:
+        bits = max(1, self._settings["design_bits_per_symbol"])
+        return next(name for name in MODULATIONS if MODULATIONS[name] == bits)
+
+    @property
     def design_list_size(self) -> Optional[int]:
         return int(self._settings["design_list_size"]) or None
 
@@ -266,7 +324,11 @@ class Code(_native.Code):
 
     @cached_property
     def reliabilities(self) -> NDArray[np.float64]:
-        """Each input bit's mean LLR under SC decoding at design_ebn0."""
+        """Each input bit's mean LLR under SC decoding at design_ebn0.
+
+        By density evolution, it is the mean of a Gaussian LLR that errs as often on the design
+        channel: with the chance Q(sqrt(mean / 2)).
+        """
         return _read_only(self._reliabilities())
 
     @cached_property
@@ -283,13 +345,51 @@ class Code(_native.Code):
     def min_distance_exact(self) -> bool:
         return self._distance[1]
 
-    def estimate_sc_bler(self, ebn0: float) -> float:
-        """The block error rate of SC decoding over AWGN.
+    def weight_spectrum(self, terms: int = 3, *, effort: float = 1) -> WeightSpectrum:
+        """{weight: count} for the lightest codewords; its `exact` says whether all were counted.
 
-        It is computed for built-in kernels without puncturing. Other codes are simulated for a
-        fraction of a second; where that shows too few errors, the result is an upper bound.
+        terms   the most weights to find; there are fewer if the effort is used up first
+        effort  1 takes up to about two seconds; the same effort always gives the same result
         """
-        return float(self._estimate_sc_bler(check.real("ebn0", ebn0)))
+        wanted = min(check.integer("terms", terms, 1), self.n + 1)
+        found = _native.weight_spectrum(self, wanted, check.real("effort", effort))
+        return WeightSpectrum(self.n, self.k, *found)
+
+    def generator_matrix(self) -> NDArray[np.uint8]:
+        """G, of shape (k, n). A codeword is (payload @ G + encode(zeros)) % 2.
+
+        encode(zeros) is all 0 unless the CRC starts at another value.
+        """
+        matrix: NDArray[np.uint8] = _native.generator_matrix(self)
+        return matrix
+
+    def parity_check_matrix(self) -> NDArray[np.uint8]:
+        """H, of shape (n - k, n). A word is a codeword if H @ (word + encode(zeros)) % 2 is 0.
+
+        It has more rows if two payloads share a codeword.
+        """
+        matrix: NDArray[np.uint8] = _native.parity_check_matrix(self)
+        return matrix
+
+    def estimate_sc_bler(
+        self,
+        ebn0: Optional[float],
+        *,
+        channel: str = "awgn",
+        probability: Optional[float] = None,
+        modulation: str = "bpsk",
+    ) -> float:
+        """The block error rate of SC decoding. The arguments are those of simulate.
+
+        With a probability, give None for ebn0.
+        It is computed, except over AWGN with BPSK for punctured codes and own kernels that were not
+        designed by density evolution. Those are simulated for a fraction of a second; where that
+        shows too few errors, the result is an upper bound.
+        """
+        link = channel_settings(channel, ebn0, probability, modulation)
+        if (channel, modulation, probability) == ("awgn", "bpsk", None):
+            return float(self._estimate_sc_bler(link["ebn0"]))
+        return float(_native.estimate_sc_bler_on(self, link))
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """Encodes bits of shape (..., k) into codewords of shape (..., n)."""
@@ -324,6 +424,12 @@ class Code(_native.Code):
                     f"{code.fingerprint}; after an edit on purpose, remove that line"
                 )
         return code
+
+    def save_alist(self, path: Path, matrix: str = "parity-check") -> None:
+        """Writes the "parity-check" or the "generator" matrix as an alist file."""
+        is_generator = check.choice("matrix", matrix, MATRICES)
+        check_writable(path)
+        alist.write(path, self.generator_matrix() if is_generator else self.parity_check_matrix())
 
     def save_aff3ct(self, cde_path: Path, order_path: Optional[Path] = None) -> None:
         """Writes AFF3CT's kernel file and, if named, a reliability order with this info_set."""
@@ -420,6 +526,9 @@ def rebuild(settings: dict[str, Any]) -> Code:
         "convolution": 0,
         "systematic": False,
         **dict.fromkeys(POSITION_LISTS),
+        "design_channel": 0,
+        "design_bits_per_symbol": 0,
+        "design_probability": None,
     }
     return Code._made_from({**added, **settings})
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A code's parts in words, as the commands, the plots and repr() show them.
 
-Each takes a Code, whose own module uses this one.
+Most take a Code, whose own module uses this one.
 """
 import math
 from typing import Any
@@ -11,14 +11,16 @@ from . import _arguments as check
 CRC_NAMES = ("CRC6", "CRC8", "CRC10", "CRC11", "CRC16", "CRC24C", "CRC32")
 
 
+def kernel_text(kernel: Any) -> str:
+    """A size, or a matrix as its rows, such as 100/110/011."""
+    if isinstance(kernel, int):
+        return str(kernel)
+    return "/".join("".join(map(str, row)) for row in kernel)
+
+
 def kernels_text(code: Any, separator: str = ",") -> str:
-    """As --kernels takes them: 2,2,3, with a matrix as its rows, such as 100/110/011."""
-    return separator.join(
-        str(kernel)
-        if isinstance(kernel, int)
-        else "/".join("".join(map(str, row)) for row in kernel)
-        for kernel in code.kernels
-    )
+    """As --kernels takes them, such as 2,2,3."""
+    return separator.join(map(kernel_text, code.kernels))
 
 
 def sent_text(code: Any) -> str:

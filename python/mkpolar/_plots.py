@@ -3,6 +3,7 @@
 import math
 import os
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import attrgetter
@@ -27,6 +28,16 @@ class Curve:
     label: str
     points: list[ErrorRates]
     style: Optional[dict[str, Any]] = None
+
+
+@dataclass
+class Line:
+    """An error rate that is computed and not simulated."""
+
+    label: str
+    levels: list[float]
+    rates: list[float]
+    color: str
 
 
 def check_path(path: Path) -> str:
@@ -114,13 +125,23 @@ def _draw_curve(axes: Any, curve: Curve, index: int, ber: bool) -> Any:
 
 
 def draw_curves(
-    axes: Any, curves: list[Curve], sizes: list[tuple[int, int]], title: str = "", ber: bool = False
+    axes: Any,
+    curves: list[Curve],
+    sizes: list[tuple[int, int]],
+    title: str = "",
+    ber: bool = False,
+    lines: Sequence[Line] = (),
 ) -> None:
     """Error rates with their 95% intervals, and the finite-length limit of each (n, k)."""
     axes.set_yscale("log")
     handles = [_draw_curve(axes, curve, index, ber) for index, curve in enumerate(curves)]
     labels = [literal(curve.label) for curve in curves]
+    lowest = axes.get_ylim()[0]
+    for line in lines:
+        handles += axes.plot(line.levels, line.rates, ":", color=line.color, linewidth=1.5)
+        labels.append(literal(line.label))
     bottom, top = axes.get_ylim()
+    bottom = max(bottom, lowest / 1000)
     left, right = axes.get_xlim()
     grid = np.arange(max(left - 5, -50), right + 0.05, 0.05)
     for index, (n, k) in enumerate(sizes):
@@ -169,7 +190,7 @@ def reliabilities_figure(code: Code) -> Any:
     axes.set_ylim(bottom=-0.01)
     axes.set(
         xlabel="input position",
-        ylabel=f"mean LLR at Eb/N0 = {code.design_ebn0:g} dB",
+        ylabel=f"mean LLR at Eb/N0 = {code.design_ebn0:.4g} dB",
         title=_title(code),
     )
     axes.grid(True, alpha=0.25)

@@ -18,6 +18,8 @@ class ErrorRates:
     undetected_errors: int  # block errors that neither a CRC nor min_confidence caught
     bit_errors: int
     seconds: float
+    # Block errors that maximum likelihood would have made too; None where they were not counted.
+    ml_errors: Optional[int] = None
 
     @property
     def level(self) -> float:

@@ -10,16 +10,17 @@ import numpy as np
 
 from . import _arguments as check
 from . import _native
-from ._code import Code, as_systematic, rebuild
+from ._channels import CHANNELS as CHANNELS
+from ._channels import MODULATIONS as MODULATIONS
+from ._channels import bits_per_symbol, channel_settings
+from ._code import ESTIMATORS, Code, as_systematic, rebuild
 from ._decoder import Decoder, checked_code, native_settings
 from ._rates import ErrorRates
 
-CHANNELS = ("awgn", "rayleigh", "bec", "bsc")  # in the order of the C library's enum
-MODULATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits a symbol
 DEFAULT_LIMITS = {"errors": 100, "frames": 10**7}
 MOST = 2**63
 
-Counts = tuple[int, int, int, int]
+Counts = tuple[int, int, int, int, Optional[int]]
 
 
 @dataclass(frozen=True)
@@ -105,16 +106,12 @@ def simulate(
     The other arguments are Decoder's.
     """
     checked_code(code)
-    if (ebn0 is None) == (probability is None):
-        raise ValueError("give either ebn0 or, for the 'bec' and 'bsc' channels, probability")
+    link = channel_settings(channel, ebn0, probability, modulation)
     if errors is None and frames is None and seconds is None:
         errors, frames = DEFAULT_LIMITS["errors"], DEFAULT_LIMITS["frames"]
-    channel_number = check.choice("channel", channel, CHANNELS)
-    check.choice("modulation", modulation, list(MODULATIONS))
-    level = None if ebn0 is None else check.real("ebn0", ebn0)
-    given = None if probability is None else check.real("probability", probability)
-    shown = given if level is None else _probability(channel_number, code.n, code.k, level)
-    before = resume or ErrorRates(level, shown, code.k, 0, 0, 0, 0, 0.0)
+    level, given = link["ebn0"], link["probability"]
+    shown = given if level is None else _probability(link["channel"], code.n, code.k, level)
+    before = resume or ErrorRates(level, shown, code.k, 0, 0, 0, 0, 0.0, 0)
     same_level = before.ebn0 == level if level is not None else before.probability == given
     if before.k != code.k or not same_level or (before.probability is None) != (shown is None):
         raise ValueError(
@@ -126,7 +123,7 @@ def simulate(
         return before
 
     def rates(counts: Counts) -> ErrorRates:
-        return ErrorRates(level, shown, code.k, *counts, time.monotonic() - start)
+        return ErrorRates(level, shown, code.k, *counts[:4], time.monotonic() - start, counts[4])
 
     decoder = list_size, adaptive, arithmetic, isa, approximate_t5
     options = native_settings(*decoder, algorithm, soft_output)
@@ -143,15 +140,12 @@ def simulate(
             code,
             options,
             {
-                "channel": channel_number,
-                "ebn0": level,
-                "probability": given,
+                **link,
                 "seed": check.integer("seed", seed, 0, 2**64 - 1),
                 "errors": _limit("errors", errors),
                 "frames": _limit("frames", frames),
                 "seconds": 0 if seconds is None else seconds - before.seconds,
                 "threads": _limit("threads", threads, 1024),
-                "bits_per_symbol": MODULATIONS[modulation],
                 "min_confidence": check.real("min_confidence", min_confidence),
                 "extensions": _checked_extensions(extensions),
                 "rank": comm.rank if comm else 0,
@@ -163,6 +157,7 @@ def simulate(
                     before.block_errors,
                     before.undetected_errors,
                     before.bit_errors,
+                    before.ml_errors,
                 ),
             },
         )
@@ -185,6 +180,8 @@ def tune(
     progress: Optional[Callable[[int, ErrorRates], Optional[bool]]] = None,
     precoded: bool = True,
     resume: Union[Code, TuneResult, None] = None,
+    estimator: Optional[str] = None,
+    modulation: str = "bpsk",
 ) -> TuneResult:
     """Searches kernels, information set, constraints, CRC and rate matching for the lowest BLER.
 
@@ -194,6 +191,8 @@ def tune(
     precoded      try codes with constraints too
     resume        an earlier result, or any code of this size, to improve on; if that is
                   systematic so is the winner, whose bit errors are counted before it is made so
+    estimator     "density-evolution" designs the candidates for the channel and modulation, and is
+                  the default beyond BPSK; otherwise they are designed for white noise
 
     The clock decides how far the search gets, so keep the code rather than the seed.
     """
@@ -208,9 +207,8 @@ def tune(
     tried = 0
 
     def rates(counts: Counts) -> ErrorRates:
-        return ErrorRates(
-            level, _probability(channel_number, n, k, level), k, *counts, time.monotonic() - start
-        )
+        probability = _probability(channel_number, n, k, level)
+        return ErrorRates(level, probability, k, *counts[:4], time.monotonic() - start)
 
     def report(count: int, best: Counts) -> bool:
         nonlocal tried
@@ -234,6 +232,8 @@ def tune(
             "progress": report,
             "precoded": check.flag("precoded", precoded),
             "resume": earlier,
+            "estimator": check.choice("estimator", estimator, ESTIMATORS),
+            "bits_per_symbol": bits_per_symbol("modulation", modulation),
             "seed": check.integer("seed", seed, 0, 2**64 - 1),
             "threads": _limit("threads", threads, 1024),
         },

@@ -4,7 +4,6 @@
 #include "code/code.h"
 
 #include "code/copies.h"
-#include "code/rate_matching.h"
 #include "code/systematic/by_matrix.h"
 #include "code/systematic/systematic.h"
 #include "support/bits.h"
@@ -14,27 +13,12 @@
 
 static const size_t SECOND_RELEASE_SIZE = offsetof(mkp_code_settings, sent_positions);
 
-static void list_sent_positions(mkp_code *code, uint8_t *removed) {
-    mkp_code_settings *settings = &code->plan.settings;
-    const struct transform *transform = &code->plan.transform;
-    if (settings->sent_positions) {
-        settings->sent_positions =
-            memcpy(code->sent, settings->sent_positions, settings->n * sizeof *code->sent);
-        return;
-    }
-    mark_removed(transform, settings->rate_matching, settings->n, removed);
-    for (int position = 0, count = 0; position < transform->length; ++position) {
-        ASSERT(removed[position] || count < settings->n);
-        if (!removed[position])
-            code->sent[count++] =
-                settings->bit_reversed ? (int)mirror_bits(position, transform->stages) : position;
-    }
-}
-
 static bool place_sent_bits(mkp_code *code) {
     const int n = code->plan.settings.n;
     const int length = code->plan.transform.length;
-    list_sent_positions(code, code->shortened);
+    list_sent_positions(&code->plan, code->shortened, code->sent);
+    if (code->plan.settings.sent_positions)
+        code->plan.settings.sent_positions = code->sent;
     uint8_t *is_sent = memset(code->shortened, 0, length);
     code->sends_x = n == length;
     for (int i = 0; i < n; ++i) {

@@ -5,6 +5,22 @@
 
 #include <stdlib.h>
 
+void list_sent_positions(const struct plan *plan, uint8_t *spare, int *sent) {
+    const mkp_code_settings *settings = &plan->settings;
+    const struct transform *transform = &plan->transform;
+    if (settings->sent_positions) {
+        memcpy(sent, settings->sent_positions, settings->n * sizeof *sent);
+        return;
+    }
+    mark_removed(transform, settings->rate_matching, settings->n, spare);
+    for (int position = 0, count = 0; position < transform->length; ++position) {
+        ASSERT(spare[position] || count < settings->n);
+        if (!spare[position])
+            sent[count++] =
+                settings->bit_reversed ? (int)mirror_bits(position, transform->stages) : position;
+    }
+}
+
 void mark_shortened_bits(const struct plan *plan, uint8_t *shortened) {
     const mkp_code_settings *settings = &plan->settings;
     if (settings->sent_positions && plan->shortened)

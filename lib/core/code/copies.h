@@ -10,6 +10,9 @@ enum { PUNCTURED_BIT = 0, SHORTENED_BIT = -1 };
 // Returns copies[mother length] for the caller to free, or NULL when out of memory.
 int *count_copies(const struct plan *plan);
 
+// Fills sent[n] with each sent bit's position in x. spare[mother length] is room to work in.
+void list_sent_positions(const struct plan *plan, uint8_t *spare, int *sent);
+
 // Sets shortened[mother length] to 1 for the shortened bits, and to 0 for the others.
 void mark_shortened_bits(const struct plan *plan, uint8_t *shortened);
 

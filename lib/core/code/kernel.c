@@ -21,6 +21,13 @@ int kernel_partial_distance(const struct kernel *kernel, int row, unsigned other
     return least;
 }
 
+bool kernel_input_is_erased(const struct kernel *kernel, int input, unsigned erased) {
+    unsigned word = kernel->rows[input];
+    for (unsigned step = 1; word & ~erased && step < 1U << (kernel->size - 1 - input); ++step)
+        word ^= kernel->rows[input + 1 + __builtin_ctz(step)];
+    return !(word & ~erased);
+}
+
 struct kernel kernel_inverse(const struct kernel *kernel) {
     struct kernel inverse = {kernel->size, KERNEL_CUSTOM, {0}};
     for (unsigned rows = 1; rows < 1U << kernel->size; ++rows) {

@@ -45,6 +45,9 @@ unsigned kernel_combine(const struct kernel *kernel, unsigned rows);
 // Returns the least weight of `row` plus any sum of the rows in the bit set `others`.
 int kernel_partial_distance(const struct kernel *kernel, int row, unsigned others);
 
+// Tells whether the bits that are not erased leave an input open, once the earlier ones are known.
+bool kernel_input_is_erased(const struct kernel *kernel, int input, unsigned erased);
+
 struct kernel kernel_inverse(const struct kernel *kernel);
 struct kernel kernel_transpose(const struct kernel *kernel);
 bool kernel_equal(const struct kernel *a, const struct kernel *b);

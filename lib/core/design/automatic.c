@@ -11,6 +11,7 @@
 #include "design/automatic.h"
 
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "design/forecast.h"
 #include "design/info_set.h"
 #include "design/order.h"
@@ -183,14 +184,37 @@ static void try_candidates(struct search *search, const struct plan *plan, bool 
     }
 }
 
+// Density evolution is too slow for the whole search. So it takes the best plan for white noise,
+// and tries only some design levels around that one's.
+static void try_on_channel(struct search *search, const mkp_code_settings *given) {
+    static const double offsets[] = {0, -0.5, 0.5, 1, 2};
+    enum { COUNT = sizeof offsets / sizeof *offsets };
+    struct plan *best = &search->best;
+    const double white_ebn0 = best->settings.design_ebn0;
+    restore_channel(best, given);
+    if (given->estimator != MKP_ESTIMATOR_DENSITY_EVOLUTION || given->has_design_ebn0 ||
+        given->n > LONG_CODE || !can_forecast(&best->transform))
+        return;
+    search->ebn0 = ebn0_on_channel(&best->settings, search->ebn0);
+    double levels[COUNT];
+    for (int i = 0; i < COUNT; ++i)
+        levels[i] = ebn0_on_channel(&best->settings, white_ebn0 + search->scale * offsets[i]) -
+                    search->ebn0;
+    search->scale = 1;
+    search->best_score = INFINITY;
+    try_designs(search, *best, best->settings.has_psi ? best->settings.psi : best->transform.stages,
+                levels, COUNT);
+}
+
 bool design_automatically(struct plan *plan, bool free_kernels) {
     const mkp_code_settings given = plan->settings;
     if (!transform_is_builtin(&plan->transform)) {
         plan->settings.design = MKP_DESIGN_RELIABILITY;
         return true;
     }
-    plan->settings.estimator = MKP_ESTIMATOR_GAUSSIAN;
-    struct search search = {.best = *plan, .best_score = INFINITY, .ebn0 = given.design_ebn0};
+    *plan = white_noise_plan(plan);
+    struct search search = {
+        .best = *plan, .best_score = INFINITY, .ebn0 = plan->settings.design_ebn0};
     // Where bits are repeated, the mother that sets the Eb/N0 is longer than the code's own.
     search.is_info = malloc(2 * (size_t)max_int(plan->transform.length, given.n));
     search.failed = !search.is_info;
@@ -200,8 +224,8 @@ bool design_automatically(struct plan *plan, bool free_kernels) {
     }
     if (!search.failed)
         try_candidates(&search, plan, free_kernels);
+    try_on_channel(&search, &given);
     free(search.is_info);
     *plan = search.best;
-    plan->settings.estimator = given.estimator;
     return !search.failed;
 }

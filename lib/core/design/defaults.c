@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/defaults.h"
 
+#include "design/evolution/channel.h"
 #include "design/reliability.h"
 #include "support/stable_math.h"
 
@@ -56,7 +57,7 @@ void fill_defaults(struct plan *plan) {
     if (plan->transform.length == settings->n)
         settings->rate_matching = MKP_RATE_MATCHING_NONE;
     if (!settings->has_design_ebn0)
-        settings->design_ebn0 = working_ebn0(settings->n, settings->k);
+        settings->design_ebn0 = ebn0_on_channel(settings, working_ebn0(settings->n, settings->k));
     settings->has_design_ebn0 = true;
     if (!settings->has_psi)
         settings->psi = settings->design == MKP_DESIGN_HYBRID ? plan->transform.stages / 2 : 0;

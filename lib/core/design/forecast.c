@@ -52,6 +52,8 @@ bool forecaster_init(struct forecaster *self, const struct plan *plan, double eb
         return false;
     memcpy(self->word_means, self->means, transform->length * sizeof *self->means);
     evolve_word_means(transform, self->word_means);
+    if (plan->settings.estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION)
+        return estimate_means(&there, transform->stages - 1, self->means);
     evolve_gaussian(transform, transform->stages - 1, self->means);
     return true;
 }

@@ -43,14 +43,6 @@ static double check(double a, double b) {
     return mean > LEAST_MEAN ? mean : LEAST_MEAN;
 }
 
-// Tells whether the bits that are not erased leave an input open, once the earlier ones are known.
-static bool is_erased(const struct kernel *kernel, int input, unsigned erased) {
-    unsigned word = kernel->rows[input];
-    for (unsigned step = 1; word & ~erased && step < 1U << (kernel->size - 1 - input); ++step)
-        word ^= kernel->rows[input + 1 + __builtin_ctz(step)];
-    return !(word & ~erased);
-}
-
 // An own kernel has no such equations. Each LLR then stands as an erasure channel with the same
 // Bhattacharyya parameter, exp(-m / 4), as in [Arikan09]. That is exact for sums, and a little low
 // for box-plus. open[pattern] has the inputs that each pattern of erasures leaves open.
@@ -106,7 +98,7 @@ void evolve_gaussian(const struct transform *transform, int stages, double *mean
         const int patterns = kernel->kind == KERNEL_CUSTOM ? 1 << kernel->size : 0;
         for (int pattern = 0; pattern < patterns; ++pattern)
             for (int input = 0; input < kernel->size; ++input)
-                open[pattern] |= is_erased(kernel, input, pattern) << input;
+                open[pattern] |= kernel_input_is_erased(kernel, input, pattern) << input;
         for (ptrdiff_t block = 0; block < transform->length; block += stride * kernel->size)
             for (double *first = means + block; first < means + block + stride; ++first) {
                 // Neighbours nearly always have the same inputs, which makes the work O(N).

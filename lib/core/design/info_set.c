@@ -6,11 +6,16 @@
 // taken.
 //
 // The reliability design is the case psi = stages, and the distance design the case psi = 0.
+//
+// Density evolution ranks single inputs by their odds of being right times their partial distance.
+// By error rate alone, it would admit light codewords, whose errors no list mends, for a gain of a
+// few percent under SC. On the erasure channel it keeps the exact order of [Arikan09].
 #include "design/info_set.h"
 
 #include "design/reliability.h"
 #include "design/spectrum.h"
 #include "support/bits.h"
+#include "support/stable_math.h"
 #include "support/status.h"
 
 #include <math.h>
@@ -50,6 +55,39 @@ static double sector_mean(const double *means, int length) {
             ++count;
         }
     return count ? sum / count : 0;
+}
+
+// Returns ln((1 - 2 p) / p) for the error rate p of a Gaussian LLR.
+static double log_odds(double mean) {
+    const double x = sqrt(mean / 2);
+    if (x > 6) // Here p is the Gaussian density over x + 1 / x, to within 0.2%.
+        return mean / 4 + stable_log((x + 1 / x) * sqrt(2 * M_PI));
+    const double errors = normal_tail(x);
+    return stable_log((x < 1e-3 ? x * sqrt(2 / M_PI) : 1 - 2 * errors) / errors);
+}
+
+// Turns the inputs' means into scores that keep above 0, where the useless ones stay.
+static void weigh_by_distance(const struct transform *transform, double *means) {
+    enum { LEAST_LOG = -700 };
+    for (int i = 0; i < transform->length; ++i)
+        means[i] = means[i] > 0 && !isinf(means[i]) ? log_odds(means[i]) - LEAST_LOG : 0;
+    for (int stage = 0, stride = transform->length; stage < transform->stages; ++stage) {
+        const struct kernel *kernel = &transform->kernel[stage];
+        double gains[MAX_KERNEL];
+        for (int row = 0; row < kernel->size; ++row)
+            gains[row] = stable_log(kernel_partial_distance(
+                kernel, row, (unsigned)(low_mask(kernel->size) & ~low_mask(row + 1))));
+        stride /= kernel->size;
+        for (int i = 0; i < transform->length; ++i)
+            means[i] += means[i] > 0 ? gains[i / stride % kernel->size] : 0;
+    }
+}
+
+// The precoded design has a model of its own for light words.
+static bool is_weighed(const mkp_code_settings *settings) {
+    return settings->estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION &&
+           settings->design_channel != MKP_CHANNEL_ERASURE &&
+           settings->design != MKP_DESIGN_PRECODED;
 }
 
 static void rank_candidates(struct designer *self) {
@@ -120,6 +158,8 @@ mkp_status design_info_set(const struct plan *plan, uint8_t *is_info, mkp_error 
     mkp_status status = MKP_OK;
     if (spectrum_build(&self.spectrum, &sector) && self.means && self.candidates && self.taken &&
         self.usable && mark_usable(plan, self.usable) && estimate_means(plan, psi, self.means)) {
+        if (sector.length == 1 && is_weighed(&plan->settings))
+            weigh_by_distance(&plan->transform, self.means);
         rank_candidates(&self);
         const int count = choose_rows(&self, plan_info_count(plan), is_info);
         if (count < plan_info_count(plan))

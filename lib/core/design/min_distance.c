@@ -2,6 +2,7 @@
 // Finds the minimum distance of any code, or a lower bound on it. A polar code is a generalised
 // concatenated code at every stage, which gives a lower bound, and its lightest row gives an upper
 // one. While the two differ, low_weight.h searches, within a budget.
+#include "analysis/matrix.h"
 #include "code/copies.h"
 #include "design/low_weight.h"
 #include "design/reliability.h"
@@ -10,7 +11,6 @@
 #include "support/status.h"
 
 #include <mkpolar/analysis.h>
-#include <mkpolar/encoder.h>
 
 #include <stdlib.h>
 
@@ -163,7 +163,6 @@ static bool bound_by_first_sector(const mkp_code *code, struct bounds *bounds) {
     return true;
 }
 
-// A CRC that does not start at 0 makes the code affine: the rows are differences of codewords.
 static bool search_whole_code(const mkp_code *code, struct bounds *bounds) {
     const int n = code->plan.settings.n;
     const int k = code->plan.settings.k;
@@ -171,25 +170,13 @@ static bool search_whole_code(const mkp_code *code, struct bounds *bounds) {
     if (!low_weight_affordable(k, n, budget))
         return true;
     const struct generator generator = generator_create(k, n);
-    uint8_t *payload = calloc(k + 2 * (size_t)n, 1);
-    mkp_encoder *encoder = NULL;
-    const bool ready =
-        generator.bits && payload && mkp_encoder_create(code, &encoder, NULL) == MKP_OK;
+    const struct matrix rows = generator_rows(code, k);
+    const bool ready = generator.bits && rows.bits;
     if (ready) {
-        uint8_t *origin = payload + k;
-        uint8_t *codeword = origin + n;
-        mkp_encode(encoder, payload, 1, origin);
-        for (int row = 0; row < k; ++row) {
-            payload[row] = 1;
-            mkp_encode(encoder, payload, 1, codeword);
-            payload[row] = 0;
-            for (int column = 0; column < n; ++column)
-                generator_set(&generator, row, column, codeword[column] ^ origin[column]);
-        }
+        memcpy(generator.bits, rows.bits, (size_t)k * rows.words * sizeof *rows.bits);
         low_weight_search(&generator, bounds, &budget);
     }
-    mkp_encoder_destroy(encoder);
-    free(payload);
+    free(rows.bits);
     free(generator.bits);
     return ready;
 }

@@ -2,6 +2,7 @@
 #include "design/order.h"
 
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "design/reliability.h"
 #include "support/bits.h"
 
@@ -125,8 +126,9 @@ bool order_search(struct plan *plan) {
     fill_defaults(&search.trial);
     mkp_code_settings *settings = &search.trial.settings;
     double cost = GAUSSIAN_COST_A_BIT * plan->transform.length;
-    if (transform_is_builtin(&plan->transform)) {
-        settings->estimator = MKP_ESTIMATOR_GAUSSIAN;
+    if (transform_is_builtin(&plan->transform) ||
+        settings->estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION) {
+        search.trial = white_noise_plan(&search.trial);
     } else {
         settings->design_frames = max_int(16, monte_carlo_default_frames(&plan->transform) / 16);
         cost = settings->design_frames * monte_carlo_frame_cost(&plan->transform);

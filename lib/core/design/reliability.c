@@ -3,6 +3,7 @@
 
 #include "code/copies.h"
 #include "code/rate_matching.h"
+#include "design/evolution/evolution.h"
 #include "design/genie.h"
 #include "support/bits.h"
 #include "support/stable_math.h"
@@ -17,7 +18,7 @@ double channel_mean(const mkp_code_settings *settings, double ebn0) {
     return 4 * from_decibels(ebn0) * settings->k / settings->n;
 }
 
-bool estimate_means(const struct plan *plan, int stages, double *means) {
+bool channel_means(const struct plan *plan, double *means) {
     const mkp_code_settings *settings = &plan->settings;
     int *copies = count_copies(plan);
     if (!copies)
@@ -26,6 +27,15 @@ bool estimate_means(const struct plan *plan, int stages, double *means) {
     for (int i = 0; i < plan->transform.length; ++i)
         means[i] = copies[i] == SHORTENED_BIT ? INFINITY : copies[i] * sent;
     free(copies);
+    return true;
+}
+
+bool estimate_means(const struct plan *plan, int stages, double *means) {
+    const mkp_code_settings *settings = &plan->settings;
+    if (settings->estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION)
+        return evolve_densities(plan, stages, means);
+    if (!channel_means(plan, means))
+        return false;
     if (settings->estimator == MKP_ESTIMATOR_MONTE_CARLO && stages > 0)
         return evolve_monte_carlo(plan, stages, means);
     evolve_gaussian(&plan->transform, stages, means);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The inputs' reliabilities, as mean LLRs under SC decoding at the plan's rate matching and design
-// Eb/N0. gaussian.c and monte_carlo.c are the two estimators.
+// Eb/N0. gaussian.c, monte_carlo.c and the folder evolution are the estimators.
 #pragma once
 
 #include "code/code.h"
@@ -8,12 +8,15 @@
 // Returns the mean LLR of a sent bit, which is 4 Es/N0.
 double channel_mean(const mkp_code_settings *settings, double ebn0);
 
+// Fills means[mother length] with the code bits' means. Returns false when out of memory.
+bool channel_means(const struct plan *plan, double *means);
+
 // Fills means[mother length] with the values after the first `stages` kernels, by the plan's
 // estimator. A bit that puncturing hides has 0, one that shortening fixes infinity.
 // Returns false when out of memory.
 bool estimate_means(const struct plan *plan, int stages, double *means);
 
-// The two estimators turn the code bits' means into those after `stages` kernels, in place.
+// These two estimators turn the code bits' means into those after `stages` kernels, in place.
 void evolve_gaussian(const struct transform *transform, int stages, double *means);
 bool evolve_monte_carlo(const struct plan *plan, int stages, double *means);
 

@@ -2,6 +2,7 @@
 #include "design/validate.h"
 
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "design/reliability.h"
 #include "support/status.h"
 
@@ -40,15 +41,61 @@ static mkp_status check_choices(const mkp_code_settings *settings, mkp_error *er
     if ((unsigned)settings->rate_matching > MKP_RATE_MATCHING_SHORTEN)
         return REJECT(error, "rate_matching = %d; use an MKP_RATE_MATCHING_ value",
                       settings->rate_matching);
-    if ((unsigned)settings->estimator > MKP_ESTIMATOR_MONTE_CARLO)
+    if ((unsigned)settings->estimator > MKP_ESTIMATOR_DENSITY_EVOLUTION)
         return REJECT(error, "estimator = %d; use an MKP_ESTIMATOR_ value", settings->estimator);
     if (settings->has_psi && settings->design != MKP_DESIGN_HYBRID)
         return REJECT(error, "psi = %d is for the hybrid design; choose that, or leave psi out",
                       settings->psi);
     if (settings->info_set && settings->search_order)
         return REJECT(error, "info_set is for one order of the kernels; leave search_order out");
-    return settings->has_design_ebn0 ? check_ebn0("design_ebn0", settings->design_ebn0, error)
-                                     : MKP_OK;
+    return settings->has_design_ebn0 && !settings->has_design_probability
+               ? check_ebn0("design_ebn0", settings->design_ebn0, error)
+               : MKP_OK;
+}
+
+mkp_status check_modulation(const char *prefix, mkp_channel channel, int bits, mkp_error *error) {
+    if ((unsigned)channel > MKP_CHANNEL_BINARY_SYMMETRIC)
+        return REJECT(error, "%schannel = %d; use an MKP_CHANNEL_ value", prefix, channel);
+    if (bits < 0 || bits > 6 || (bits > 1 && bits % 2))
+        return REJECT(error, "%sbits_per_symbol = %d; use 1, 2, 4 or 6", prefix, bits);
+    if (bits > 1 && channel > MKP_CHANNEL_RAYLEIGH)
+        return REJECT(error, "the erasure and binary symmetric channels carry bits, not symbols; "
+                             "use BPSK, or the AWGN or Rayleigh channel");
+    return MKP_OK;
+}
+
+// From here on, the design's level is an Eb/N0 on every channel.
+static mkp_status read_design_probability(mkp_code_settings *settings, mkp_error *error) {
+    const double probability = settings->design_probability;
+    if (settings->design_channel <= MKP_CHANNEL_RAYLEIGH)
+        return REJECT(error,
+                      "design_probability = %g is for the erasure and binary symmetric channels; "
+                      "make one of them the design_channel, or give design_ebn0",
+                      probability);
+    const double most = settings->design_channel == MKP_CHANNEL_ERASURE ? 0.9999 : 0.4999;
+    if (!(probability >= 1e-12 && probability <= most))
+        return REJECT(error, "design_probability = %g; use 1e-12 to %g", probability, most);
+    settings->has_design_ebn0 = true;
+    settings->design_ebn0 =
+        ebn0_of_probability(settings->design_channel, settings->n, settings->k, probability);
+    return MKP_OK;
+}
+
+static mkp_status read_design_channel(mkp_code_settings *settings, mkp_error *error) {
+    TRY(check_modulation("design_", settings->design_channel, settings->design_bits_per_symbol,
+                         error));
+    if (settings->design_bits_per_symbol == 1)
+        settings->design_bits_per_symbol = 0;
+    if (!is_for_white_noise(settings)) {
+        if (settings->estimator && settings->estimator != MKP_ESTIMATOR_DENSITY_EVOLUTION)
+            return REJECT(error,
+                          "the %s estimator knows only BPSK over AWGN; for this design channel and "
+                          "modulation use density-evolution",
+                          settings->estimator == MKP_ESTIMATOR_GAUSSIAN ? "gaussian"
+                                                                        : "monte-carlo");
+        settings->estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION;
+    }
+    return settings->has_design_probability ? read_design_probability(settings, error) : MKP_OK;
 }
 
 static mkp_status check_exact_length(const mkp_code_settings *settings, mkp_error *error) {
@@ -96,6 +143,7 @@ mkp_status read_code_settings(mkp_code_settings *settings, const mkp_code_settin
                       given, error));
     TRY(check_sizes(settings, error));
     TRY(check_choices(settings, error));
+    TRY(read_design_channel(settings, error));
     TRY(check_precoding(settings, error));
     return settings->exact_length ? check_exact_length(settings, error) : MKP_OK;
 }
@@ -104,10 +152,11 @@ static mkp_status check_estimator(const struct plan *plan, mkp_error *error) {
     const mkp_code_settings *settings = &plan->settings;
     const bool builtin = transform_is_builtin(&plan->transform);
     if (settings->estimator == MKP_ESTIMATOR_GAUSSIAN && !builtin)
-        return REJECT(error, "the gaussian estimator knows only T2, T3 and T5; use monte-carlo");
+        return REJECT(error, "the gaussian estimator knows only T2, T3 and T5; use "
+                             "density-evolution or monte-carlo");
     if (settings->design_frames == 0 && settings->design_seed == 0)
         return MKP_OK;
-    if (builtin && settings->estimator != MKP_ESTIMATOR_MONTE_CARLO)
+    if (settings->estimator ? settings->estimator != MKP_ESTIMATOR_MONTE_CARLO : builtin)
         return REJECT(error, "design_frames and design_seed are for the monte-carlo estimator; "
                              "choose that, or leave them out");
     const double most = MOST_MONTE_CARLO_WORK / (monte_carlo_frame_cost(&plan->transform) + 100);

@@ -12,3 +12,7 @@ mkp_status read_code_settings(mkp_code_settings *settings, const mkp_code_settin
 mkp_status check_plan(const struct plan *plan, mkp_error *error);
 
 mkp_status check_ebn0(const char *name, double ebn0, mkp_error *error);
+
+// `prefix` stands before the names of the two settings.
+mkp_status check_modulation(const char *prefix, mkp_channel channel, int bits_per_symbol,
+                            mkp_error *error);

@@ -3,6 +3,7 @@
 
 #include "design/create.h"
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "random/random.h"
 #include "support/bits.h"
 
@@ -31,9 +32,10 @@ void proposer_init(struct proposer *self, const mkp_tune_settings *settings, int
             length *= 2;
         add_mother(self, length);
     }
-    // Designs assume AWGN, so on another channel the user's Eb/N0 says little about them.
-    const double usual = working_ebn0(settings->n, settings->k);
-    const double own = settings->channel == MKP_CHANNEL_AWGN
+    // The user's Eb/N0 says little about a design for another channel.
+    const mkp_code_settings design = propose_automatic(self, MKP_DESIGN_AUTO, 0);
+    const double usual = ebn0_on_channel(&design, working_ebn0(settings->n, settings->k));
+    const double own = settings->channel == design.design_channel
                            ? fmax(usual - 3, fmin(usual + 6, settings->ebn0))
                            : usual;
     self->ebn0 = own;
@@ -47,6 +49,7 @@ int proposer_pick(struct proposer *self, int count) {
 
 mkp_code_settings propose_automatic(const struct proposer *self, mkp_design design, int crc) {
     const mkp_tune_settings *tune = self->settings;
+    const bool is_evolved = tune->estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION;
     return (mkp_code_settings){.size = sizeof(mkp_code_settings),
                                .n = tune->n,
                                .k = tune->k,
@@ -54,11 +57,22 @@ mkp_code_settings propose_automatic(const struct proposer *self, mkp_design desi
                                .design = design,
                                .design_list_size =
                                    design == MKP_DESIGN_PRECODED ? self->list_size : 0,
-                               .exact_length = tune->exact_length};
+                               .exact_length = tune->exact_length,
+                               .estimator = tune->estimator,
+                               .design_channel = is_evolved ? tune->channel : MKP_CHANNEL_AWGN,
+                               .design_bits_per_symbol = is_evolved ? tune->bits_per_symbol : 0};
 }
 
-struct plan bare_plan(const mkp_code *code) {
+struct plan bare_plan(const struct proposer *self, const mkp_code *code) {
     struct plan plan = code->plan;
+    plan.settings.has_design_probability = false;
+    if (self->settings->estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION) {
+        plan.settings.estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION;
+        plan.settings.design_frames = 0;
+        plan.settings.design_seed = 0;
+        plan.settings.design_channel = self->settings->channel;
+        plan.settings.design_bits_per_symbol = self->settings->bits_per_symbol;
+    }
     plan.settings.info_set = NULL;
     plan.settings.constraints = NULL;
     plan.settings.constraint_count = 0;
@@ -91,7 +105,7 @@ struct plan propose_random(struct proposer *self) {
 }
 
 struct plan propose_neighbour(struct proposer *self, const mkp_code *parent) {
-    struct plan plan = bare_plan(parent);
+    struct plan plan = bare_plan(self, parent);
     const int stages = plan.transform.stages;
     if (!plan.settings.has_psi)
         plan.settings.psi = stages;

@@ -34,8 +34,9 @@ mkp_code_settings propose_automatic(const struct proposer *proposer, mkp_design 
 struct plan propose_random(struct proposer *proposer);
 struct plan propose_neighbour(struct proposer *proposer, const mkp_code *parent);
 
-// Returns the code's plan without its own information set and constraints.
-struct plan bare_plan(const mkp_code *code);
+// Returns the code's plan without its own information set and constraints. Where the tuner designs
+// for its channel, so does that plan.
+struct plan bare_plan(const struct proposer *proposer, const mkp_code *code);
 
 // These give a code like the parent, or any if that is NULL. They give none, and perhaps
 // MKP_INVALID_ARGUMENT, where the proposal is impossible or hopeless.

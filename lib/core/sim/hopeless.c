@@ -2,6 +2,7 @@
 // Catches an information set that was meant for another code. One is suspect if SC decoding would
 // do far worse with it than with the most reliable set, and a short simulation then decides.
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "design/reliability.h"
 #include "support/bits.h"
 #include "support/status.h"
@@ -61,7 +62,8 @@ static double list_bler(const mkp_code *code, double ebn0) {
 }
 
 bool mkp_code_is_hopeless(const mkp_code *code, mkp_error *why) {
-    struct plan plan = code->plan;
+    const bool is_evolved = code->plan.settings.estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION;
+    struct plan plan = is_evolved ? white_noise_plan(&code->plan) : code->plan;
     const int length = plan.transform.length;
     plan.settings.design_ebn0 = working_ebn0(plan.settings.n, plan.settings.k) + MARGIN_DB;
     plan.settings.design_frames = min_int(plan.settings.design_frames, FRAMES);

@@ -92,7 +92,7 @@ mkp_status propose_precoded(struct proposer *self, const mkp_code *parent, mkp_c
     const enum change change = pick_change(self, parent);
     struct plan plan = !parent              ? propose_random(self)
                        : change == REDESIGN ? propose_neighbour(self, parent)
-                                            : bare_plan(parent);
+                                            : bare_plan(self, parent);
     aim_at_user(self, &plan);
     struct precoding precoding = usual_precoding(&plan);
     precoding.earlier = parent;

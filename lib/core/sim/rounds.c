@@ -114,6 +114,7 @@ static void retry(struct trial *first, struct trial *round, size_t n, size_t fai
         first->crc_ok[frame] = round->crc_ok[i];
         if (first->confidence)
             first->confidence[frame] = round->confidence[i];
+        trial_judge_ml(first, round, frame, self->retried + i * n);
     }
 }
 

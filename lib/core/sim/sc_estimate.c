@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The block error rate of SC decoding in white noise, by whichever method holds for the code.
+// The block error rate of SC decoding in white noise, by whichever method holds for the code, and
+// on any channel by density evolution.
 //
 // The Gaussian approximation [Trifonov12] has equations only for T2, T3 and T5, and it overstates
 // the rate at high Eb/N0, where the union bound becomes exact. Where it does not apply, the rate is
 // measured; and where too few errors are then seen, all that is left is an upper bound.
 #include "code/copies.h"
+#include "design/evolution/channel.h"
 #include "design/reliability.h"
 #include "design/validate.h"
+#include "sim/channel_settings.h"
 #include "support/bits.h"
 #include "support/status.h"
 
@@ -99,10 +102,13 @@ static bool union_bound(const mkp_code *code, double esn0, double *bler) {
     return true;
 }
 
-static bool gaussian_estimate(const mkp_code *code, double ebn0, double *bler) {
+static bool estimate(const mkp_code *code, mkp_estimator estimator, const mkp_sim_settings *channel,
+                     double *bler) {
     struct plan plan = code->plan;
-    plan.settings.design_ebn0 = ebn0;
-    plan.settings.estimator = MKP_ESTIMATOR_GAUSSIAN;
+    plan.settings.estimator = estimator;
+    plan.settings.design_channel = channel->channel;
+    plan.settings.design_bits_per_symbol = channel->bits_per_symbol;
+    plan.settings.design_ebn0 = channel->ebn0;
     double *means = calloc(plan.transform.length, sizeof *means);
     const bool done = means && estimate_means(&plan, plan.transform.stages, means);
     if (done)
@@ -113,10 +119,7 @@ static bool gaussian_estimate(const mkp_code *code, double ebn0, double *bler) {
 
 // On a punctured code the approximation can be four times too high.
 static bool gaussian_holds(const struct plan *plan) {
-    for (int stage = 0; stage < plan->transform.stages; ++stage)
-        if (plan->transform.kernel[stage].kind == KERNEL_CUSTOM)
-            return false;
-    return !is_sent_unevenly(plan);
+    return transform_is_builtin(&plan->transform) && !is_sent_unevenly(plan);
 }
 
 mkp_status mkp_code_rate_sc(const mkp_code *code, double ebn0, double *bler, bool *is_upper_bound,
@@ -126,8 +129,10 @@ mkp_status mkp_code_rate_sc(const mkp_code *code, double ebn0, double *bler, boo
     *is_upper_bound = false;
     if (!union_bound(code, channel_mean(&code->plan.settings, ebn0) / 4, &bound))
         return NO_MEMORY(error);
-    if (gaussian_holds(&code->plan)) {
-        if (!gaussian_estimate(code, ebn0, bler))
+    const bool is_evolved = code->plan.settings.estimator == MKP_ESTIMATOR_DENSITY_EVOLUTION;
+    if (is_evolved || gaussian_holds(&code->plan)) {
+        if (!estimate(code, is_evolved ? MKP_ESTIMATOR_DENSITY_EVOLUTION : MKP_ESTIMATOR_GAUSSIAN,
+                      &(mkp_sim_settings){.ebn0 = ebn0}, bler))
             return NO_MEMORY(error);
         *bler = fmin(*bler, bound);
         return MKP_OK;
@@ -158,4 +163,24 @@ mkp_status mkp_code_rate_sc(const mkp_code *code, double ebn0, double *bler, boo
 mkp_status mkp_code_estimate_sc_bler(const mkp_code *code, double ebn0, double *bler,
                                      mkp_error *error) {
     return mkp_code_rate_sc(code, ebn0, bler, &(bool){false}, error);
+}
+
+mkp_status mkp_code_estimate_sc_bler_on(const mkp_code *code, const mkp_sim_settings *given,
+                                        double *bler, mkp_error *error) {
+    if (!code || !bler)
+        return REJECT(error, "code or bler is NULL; pass a code and a place for the estimate");
+    mkp_sim_settings channel;
+    TRY(read_channel_settings(&channel, given, error));
+    if (channel.has_probability) { // No Eb/N0 stands for the ends of its range.
+        const double most = channel.channel == MKP_CHANNEL_ERASURE ? 1 : 0.5;
+        channel.ebn0 =
+            ebn0_of_probability(channel.channel, code->plan.settings.n, code->plan.settings.k,
+                                fmax(1e-100, fmin(channel.probability, most - 1e-9)));
+    }
+    if (channel.has_probability && channel.probability == 0) {
+        *bler = 0;
+        return MKP_OK;
+    }
+    return estimate(code, MKP_ESTIMATOR_DENSITY_EVOLUTION, &channel, bler) ? MKP_OK
+                                                                           : NO_MEMORY(error);
 }

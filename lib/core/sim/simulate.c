@@ -2,6 +2,7 @@
 // The Monte-Carlo loop. Threads and ranks share out a round of chunks; the counts are then added in
 // chunk order up to the limit, so they do not depend on who ran what.
 #include "design/validate.h"
+#include "sim/channel_settings.h"
 #include "sim/machine.h"
 #include "sim/steered.h"
 #include "support/bits.h"
@@ -38,15 +39,11 @@ struct simulation {
     atomic_int taken;
 };
 
-static mkp_status check_channel(const mkp_sim_settings *settings, mkp_error *error) {
-    if ((unsigned)settings->channel > MKP_CHANNEL_BINARY_SYMMETRIC)
-        return REJECT(error, "channel = %d; use an MKP_CHANNEL_ value", settings->channel);
-    const int bits = settings->bits_per_symbol;
-    if (bits < 0 || bits > 6 || (bits > 1 && bits % 2))
-        return REJECT(error, "bits_per_symbol = %d; use 1, 2, 4 or 6", bits);
-    if (bits > 1 && settings->channel > MKP_CHANNEL_RAYLEIGH)
-        return REJECT(error, "the erasure and binary symmetric channels carry bits, not symbols; "
-                             "use BPSK, or the AWGN or Rayleigh channel");
+mkp_status read_channel_settings(mkp_sim_settings *settings, const mkp_sim_settings *given,
+                                 mkp_error *error) {
+    TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_sim_settings, user), given,
+                      error));
+    TRY(check_modulation("", settings->channel, settings->bits_per_symbol, error));
     if (!settings->has_probability)
         return check_ebn0("ebn0", settings->ebn0, error);
     if (settings->channel <= MKP_CHANNEL_RAYLEIGH)
@@ -61,7 +58,6 @@ static mkp_status check_channel(const mkp_sim_settings *settings, mkp_error *err
 }
 
 static mkp_status check_settings(const mkp_sim_settings *settings, mkp_error *error) {
-    TRY(check_channel(settings, error));
     if (!(settings->max_seconds >= 0))
         return REJECT(error, "the time limit is %g seconds; use a positive time",
                       settings->max_seconds);
@@ -152,8 +148,11 @@ static void run_to_limit(struct simulation *run, struct tally *tally) {
         if (settings->ranks > 1)
             settings->sum(settings->user, (uint64_t *)run->report, size / sizeof(uint64_t));
         seconds = 1e-6 * (double)run->report->microseconds / settings->ranks;
-        for (int i = 0; i < run->round && !reached_limit(settings, counts); ++i)
+        for (int i = 0; i < run->round && !reached_limit(settings, counts); ++i) {
             add_tally(tally, &run->report->chunks[i]);
+            if (settings->ml_errors)
+                *settings->ml_errors += run->report->chunks[i].ml_errors;
+        }
         // A rank may not leave before it has told the others.
         wanted = wanted && (!settings->progress || settings->progress(settings->user, counts));
         run->report->stopping |= !wanted && settings->ranks == 1;
@@ -165,8 +164,7 @@ mkp_status simulate_steered(const mkp_code *code, const mkp_decoder_settings *de
                             mkp_error *error) {
     struct simulation run = {0};
     mkp_sim_settings *settings = &run.settings;
-    TRY(read_settings(settings, sizeof *settings, SIZE_THROUGH(mkp_sim_settings, user), given,
-                      error));
+    TRY(read_channel_settings(settings, given, error));
     TRY(check_settings(settings, error));
     settings->max_errors = settings->max_errors ? settings->max_errors : UINT64_MAX;
     settings->max_frames = settings->max_frames ? settings->max_frames : UINT64_MAX;

@@ -49,6 +49,13 @@ mkp_status trial_init_round(struct trial *trial, const mkp_code *code,
         if (!trial->confidence)
             return NO_MEMORY(error);
     }
+    if (settings->ml_errors) {
+        trial->code_n = mkp_code_describe(code)->n;
+        trial->fails_ml = calloc(trial->frames, 1);
+        trial->rivals = calloc(2, trial->code_n);
+        if (!trial->fails_ml || !trial->rivals)
+            return NO_MEMORY(error);
+    }
     const bool ready =
         settings->bits_per_symbol < 2 || qam_init(&trial->qam, trial->n, settings->bits_per_symbol);
     if (!ready || !trial->weights || !trial->payloads || !trial->codewords || !trial->decoded ||
@@ -77,6 +84,8 @@ void trial_free(struct trial *trial) {
     free(trial->decoded);
     free(trial->crc_ok);
     free(trial->confidence);
+    free(trial->fails_ml);
+    free(trial->rivals);
     free(trial->soft);
     free(trial->gains);
     free(trial->words);
@@ -91,7 +100,7 @@ static float llr_mean(const struct trial *trial) {
 // Frames fail when they carry little information. The noise is moved towards that, along the first
 // two Hermite polynomials of what a bit loses.
 void trial_steer(struct trial *trial, double distance) {
-    if (trial->settings->channel != MKP_CHANNEL_AWGN)
+    if (trial->settings->channel != MKP_CHANNEL_AWGN || trial->settings->bits_per_symbol > 1)
         return;
     const double mean = llr_mean(trial);
     double linear = 1e-300;
@@ -201,6 +210,26 @@ void trial_decode(const struct trial *trial, const float *soft, size_t frames) {
         mkp_decode(trial->decoder, soft, frames, trial->decoded, trial->crc_ok);
 }
 
+// The decoded payload is encoded afresh, so it gives a codeword even where its CRC failed. On a tie
+// maximum likelihood can only guess, as the decoder did.
+void trial_judge_ml(const struct trial *first, const struct trial *round, int frame,
+                    const float *soft) {
+    if (!first->fails_ml)
+        return;
+    first->fails_ml[frame] = false;
+    if (trial_is_right(first, frame))
+        return;
+    uint8_t *sent = round->rivals;
+    uint8_t *found = sent + round->code_n;
+    mkp_encode(round->encoder, first->payloads + (size_t)frame * first->k, 1, sent);
+    mkp_encode(round->encoder, first->decoded + (size_t)frame * first->k, 1, found);
+    double overruled[2] = {0, 0}; // by the codeword sent, and by the one found
+    for (int i = 0; i < round->code_n; ++i)
+        if (sent[i] != found[i])
+            overruled[sent[i] == (soft[i] > 0)] += fabsf(soft[i]);
+    first->fails_ml[frame] = overruled[1] <= overruled[0];
+}
+
 struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint64_t end) {
     const size_t k = trial->k;
     struct random random;
@@ -210,6 +239,8 @@ struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint
     mkp_encode(trial->encoder, trial->payloads, trial->frames, trial->codewords);
     trial_pass(trial, &random);
     trial_decode(trial, trial->soft, trial->frames);
+    for (int frame = 0; frame < trial->frames; ++frame)
+        trial_judge_ml(trial, trial, frame, trial->soft + (ptrdiff_t)frame * trial->n);
     if (trial->rounds)
         rounds_run(trial, chunk);
 
@@ -224,6 +255,7 @@ struct tally trial_run(struct trial *trial, uint64_t chunk, uint64_t first, uint
         if (trusted && trial_is_right(trial, frame))
             continue;
         ++counts->block_errors;
+        tally.ml_errors += trial->fails_ml && trial->fails_ml[frame];
         const double weight = trial->scale > 0 ? trial->weights[frame] : 1;
         tally.weight += weight;
         tally.squares += weight * weight;

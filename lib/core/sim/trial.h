@@ -12,6 +12,7 @@
 
 struct tally {
     mkp_counts counts;
+    uint64_t ml_errors; // of one chunk, if the settings ask for them
     double weight;  // of the block errors; over the frames, it is their rate on the true channel
     double squares; // of their weights
 };
@@ -29,6 +30,9 @@ struct trial {
     uint8_t *decoded;
     uint8_t *crc_ok;
     double *confidence; // NULL without a min_confidence
+    uint8_t *fails_ml;  // [frame], or NULL unless those are counted
+    uint8_t *rivals;    // room for two codewords
+    int code_n;         // their length
     float *soft;
     float *gains;    // one frame's
     uint32_t *words; // random ones
@@ -47,8 +51,8 @@ mkp_status trial_init(struct trial *trial, const mkp_code *code,
                       mkp_error *error);
 void trial_free(struct trial *trial);
 
-// On AWGN, moves the frames `distance` standard deviations towards bad ones, and gives every code
-// of this size the same noise relative to its codewords.
+// For BPSK on AWGN, moves the frames `distance` standard deviations towards bad ones, and gives
+// every code of this size the same noise relative to its codewords.
 void trial_steer(struct trial *trial, double distance);
 
 // Counts only the chunk's frames whose number in the whole run is from `first` up to `end`.
@@ -60,6 +64,11 @@ mkp_status trial_init_round(struct trial *trial, const mkp_code *code,
 void trial_seed(const struct trial *trial, uint64_t chunk, int round, struct random *random);
 void trial_pass(const struct trial *trial, struct random *random);
 void trial_decode(const struct trial *trial, const float *soft, size_t frames);
+
+// Notes whether maximum likelihood fails too on a frame that `round` has decoded from `soft`, once
+// the result is in `first`.
+void trial_judge_ml(const struct trial *first, const struct trial *round, int frame,
+                    const float *soft);
 
 static inline bool trial_trusts(const struct trial *trial, int frame) {
     return !trial->confidence || trial->confidence[frame] >= trial->settings->min_confidence;

@@ -213,12 +213,14 @@ static mkp_status check_settings(const mkp_tune_settings *settings, mkp_error *e
     if (!(settings->seconds > 0 && settings->seconds < 1e9))
         return REJECT(error, "seconds = %g; give the search a positive time", settings->seconds);
     TRY(check_ebn0("ebn0", settings->ebn0, error));
+    TRY(check_modulation("", settings->channel, settings->bits_per_symbol, error));
     for (int i = 0; i < settings->crc_count; ++i) {
         mkp_code_settings code = {.size = sizeof code,
                                   .n = settings->n,
                                   .k = settings->k,
                                   .crc = settings->crcs[i],
-                                  .exact_length = settings->exact_length};
+                                  .exact_length = settings->exact_length,
+                                  .estimator = settings->estimator};
         mkp_code_settings copy;
         TRY(read_code_settings(&copy, &code, error));
     }
@@ -258,6 +260,8 @@ mkp_status mkp_tune(const mkp_tune_settings *given, const mkp_decoder_settings *
         settings.crcs = &no_crc;
         settings.crc_count = 1;
     }
+    if (settings.bits_per_symbol > 1 && settings.estimator == MKP_ESTIMATOR_AUTO)
+        settings.estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION;
     TRY(check_settings(&settings, error));
     struct tuner *self = calloc(1, sizeof *self);
     if (!self)
@@ -271,6 +275,7 @@ mkp_status mkp_tune(const mkp_tune_settings *given, const mkp_decoder_settings *
                                  .settings = {.size = sizeof(mkp_sim_settings),
                                               .channel = settings.channel,
                                               .ebn0 = settings.ebn0,
+                                              .bits_per_symbol = settings.bits_per_symbol,
                                               .seed = seed,
                                               .threads = settings.threads,
                                               .progress = keep_going,

@@ -14,6 +14,7 @@ DESIGNS: dict[str, dict[str, Any]] = {
     "hybrid": {"design": "hybrid"},
     "hybrid, shortened": {"design": "hybrid", "rate_matching": "shorten"},
     "Monte Carlo": {"design": "reliability", "estimator": "monte-carlo"},
+    "density evolution": {"design": "reliability", "estimator": "density-evolution"},
 }
 # 1800 has the most kernel orders up to 2048, and 1799 is punctured from it.
 SHORT = (1799, 1800, 1944, 1999, 2048)

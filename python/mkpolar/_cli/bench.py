@@ -11,7 +11,7 @@ import platform
 import re
 from contextlib import suppress
 
-from .._bench import codec, designs, family, flowgraphs, receiver
+from .._bench import codec, designs, family, flowgraphs, kernels, receiver
 from .._code import Code
 from .._decoder import Decoder
 from . import common
@@ -25,6 +25,7 @@ SUITES = {
     "codec": codec.cases,
     "lists": codec.lists,
     "lengths": codec.lengths,
+    "kernels": kernels.speeds,
     "precoded": codec.precoded,
     "growth": codec.growth,
     "systematic": family.systematic,

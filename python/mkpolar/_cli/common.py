@@ -9,10 +9,10 @@ from collections.abc import Callable, Collection
 from typing import Any, Optional
 
 from .._arguments import MAX_LENGTH
-from .._code import DESIGNS, Code, as_systematic, own_lists
+from .._channels import CHANNELS, MODULATIONS
+from .._code import DESIGNS, ESTIMATORS, Code, as_systematic, own_lists
 from .._code_text import CRC_NAMES, constraints_text, crc_text, kernels_text, sent_text
 from .._decoder import ARITHMETICS
-from .._simulation import CHANNELS
 
 CODE_SETTINGS = (
     "kernels",
@@ -34,6 +34,9 @@ CODE_SETTINGS = (
     "systematic",
     "sent_positions",
     "message_positions",
+    "design_channel",
+    "design_probability",
+    "design_modulation",
 )
 DECODER_SETTINGS = ("list_size", "adaptive", "arithmetic", "isa", "approximate_t5")
 
@@ -77,7 +80,7 @@ def several_of(choices: Collection[str]) -> Callable[[str], Any]:
     return parsed_by(convert, "any of " + ", ".join(choices))
 
 
-def _kernels(text: str) -> list[Any]:
+def parse_kernels(text: str) -> list[Any]:
     return [
         [[int(entry) for entry in row] for row in kernel.split("/")]
         if "/" in kernel
@@ -94,13 +97,13 @@ def _constraints(text: str) -> dict[int, list[int]]:
     return constraints
 
 
-def _crc(text: str) -> Any:
+def parse_crc(text: str) -> Any:
     if "," in text:
         return tuple(int(part, 0) for part in text.split(","))
     return None if text.lower() == "none" else text
 
 
-CRC = parsed_by(_crc, "a name such as CRC16, or WIDTH,POLYNOMIAL,START")
+CRC = parsed_by(parse_crc, "a name such as CRC16, or WIDTH,POLYNOMIAL,START")
 INDICES = parsed_by(
     lambda text: [int(index) for index in text.split(",")], "indices such as 3,6,10,11"
 )
@@ -131,12 +134,20 @@ def add_code_arguments(
     group.add_argument("-k", type=int, help="payload bits")
     group.add_argument(
         "--kernels",
-        type=parsed_by(_kernels, "sizes such as 2,2,3"),
+        type=parsed_by(parse_kernels, "sizes such as 2,2,3"),
         help="such as 2,2,3, the one next to the channel first; a matrix is its "
         "rows, such as 100/110/011",
     )
     group.add_argument("--design", choices=DESIGNS, help="default: auto")
     group.add_argument("--design-ebn0", type=DECIBELS, metavar="DB", help="default: chosen")
+    group.add_argument("--design-channel", choices=CHANNELS, help="default: awgn")
+    group.add_argument(
+        "--design-probability",
+        type=number(0, 1),
+        metavar="P",
+        help="for bec and bsc, in place of --design-ebn0",
+    )
+    group.add_argument("--design-modulation", choices=MODULATIONS, help="default: bpsk")
     group.add_argument(
         "--design-list-size", type=int, metavar="L", help="precoded design; default: 32"
     )
@@ -197,8 +208,9 @@ def add_code_arguments(
     )
     group.add_argument(
         "--estimator",
-        choices=("gaussian", "monte-carlo"),
-        help="of the reliabilities; default: gaussian for built-in kernels",
+        choices=ESTIMATORS[1:],
+        help="of the reliabilities; density-evolution suits any kernel and channel. Default for "
+        "BPSK over AWGN: gaussian for built-in kernels, otherwise monte-carlo",
     )
     group.add_argument("--design-frames", type=POSITIVE, metavar="N", help="for monte-carlo")
     group.add_argument("--design-seed", type=SEED, metavar="N", help="for monte-carlo")
@@ -270,6 +282,12 @@ def add_simulation_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=number(1, 1024, whole=True), help="default: one a core")
 
 
+def channel_text(code: Code) -> str:
+    """Nothing for BPSK over AWGN."""
+    modulation, channel = code.design_modulation, code.design_channel
+    return f" in {modulation}" * (modulation != "bpsk") + f" on {channel}" * (channel != "awgn")
+
+
 def design_text(code: Code) -> str:
     if code.design == "auto":
         return "explicit information set"
@@ -279,8 +297,15 @@ def design_text(code: Code) -> str:
         code.design
         + ("" if code.psi is None else f", psi {code.psi},")
         + ("" if code.design_list_size is None else f" for a list of {code.design_list_size}")
-        + f" at {code.design_ebn0:g} dB"
-        + (" by Monte Carlo" if code.estimator == "monte-carlo" else "")
+        + (
+            f" at {code.design_ebn0:g} dB"
+            if code.design_probability is None
+            else f" at p = {code.design_probability:g}"
+        )
+        + channel_text(code)
+        + {"monte-carlo": " by Monte Carlo", "density-evolution": " by density evolution"}.get(
+            code.estimator, ""
+        )
     )
 
 

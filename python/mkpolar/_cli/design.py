@@ -1,14 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Design a code, show it, and write it to a file."""
+"""Design a code, show it, and write it to a file.
+
+With --kernels and no -k, it describes only the kernels.
+"""
 import argparse
 import textwrap
 from functools import reduce
+from typing import Any
+
+import numpy as np
 
 from .. import _plots
 from .._code import Code, own_lists
-from .._code_text import constraints_text
+from .._code_text import constraints_text, kernel_text
 from .._decoder import Decoder
 from .._files.text import check_writable
+from .._kernels import describe_kernel
 from . import common, rating
 
 EXAMPLES = """
@@ -16,10 +23,14 @@ mkpolar design -n 144 -k 72 --design precoded --design-list-size 8 --exact-lengt
 mkpolar design -n 144 -k 72 --design hybrid --psi 3 --design-ebn0 6 -o code.json
 mkpolar design --kernels 2,2,3 -k 4 --design distance --tanner graph.png --plot means.png
 mkpolar design --kernels 3,2,2,2,2 -k 24 --to-aff3ct n48.cde n48.pc
+mkpolar design --kernels 100/110/101,5
+mkpolar design -n 256 -k 128 --design-channel bec --design-probability 0.3
+mkpolar design --code tuned:64,32 --weight-spectrum --alist checks.alist
 mkpolar design --code tuned:192,96 --extend 96 -o longer.json"""
 
 SHORT_SET = 64
 LONGEST_LIST = 128
+OUTPUTS = ("output", "alist", "generator_alist", "plot", "tanner", "to_aff3ct")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +62,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("CDE", "ORDER"),
         help="write AFF3CT's kernel and reliability-order files",
     )
+    parser.add_argument(
+        "--weight-spectrum",
+        nargs="?",
+        const=3,
+        type=common.number(1, 1e6, whole=True),
+        metavar="TERMS",
+        help="count the lightest codewords; default: up to 3 weights",
+    )
+    parser.add_argument(
+        "--effort",
+        type=common.number(0.001, 1e6),
+        metavar="E",
+        help="for --weight-spectrum; default: 1, which is up to about two seconds",
+    )
+    parser.add_argument("--alist", metavar="FILE", help="write the parity-check matrix")
+    parser.add_argument("--generator-alist", metavar="FILE", help="write the generator matrix")
     common.add_extension_argument(parser, "extend the code by so many bits, in one step or several")
     common.add_code_arguments(parser)
 
@@ -89,9 +116,68 @@ def _sets(code: Code, long_too: bool) -> dict[str, str]:
     return facts
 
 
+def _polynomial_text(coefficients: list[int]) -> str:
+    terms = (
+        f"{'-' if factor < 0 else '+'} {abs(factor) if abs(factor) > 1 else ''}z"
+        + f"^{power}" * (power > 1)
+        for power, factor in enumerate(coefficients)
+        if factor
+    )
+    return " ".join(terms).removeprefix("+ ")
+
+
+def _kernel_facts(kernels: list[Any]) -> list[dict[str, str]]:
+    facts = []
+    for name, kernel in {kernel_text(kernel): kernel for kernel in kernels}.items():
+        own = describe_kernel(kernel)
+        lines = [
+            f"input {index}: {_polynomial_text(coefficients)}"
+            for index, coefficients in enumerate(own.erasure_polynomials)
+        ]
+        facts.append(
+            {
+                "kernel": f"{name}, partial distances {' '.join(map(str, own.partial_distances))}, "
+                f"exponent {own.exponent:.4f}",
+                "erasure rates": ("\n" + 18 * " ").join(lines),
+            }
+        )
+    return facts
+
+
+def _spectrum_facts(code: Code, terms: int, effort: float, ebn0: float) -> dict[str, str]:
+    spectrum = code.weight_spectrum(terms, effort=effort)
+    certainty = "exact" if spectrum.exact else "not exact: only the words found; try --effort"
+    counts = ", ".join(f"{count} of weight {weight}" for weight, count in spectrum.items())
+    facts = {"weight spectrum": f"{counts} ({certainty})"}
+    if code.design_modulation == "bpsk":
+        bound = spectrum.union_bound(ebn0, channel=code.design_channel)
+        where = f"Eb/N0 = {ebn0:.4g} dB{common.channel_text(code)}"
+        facts["union bound"] = f"{bound:.2e} at {where}, from those weights alone"
+    return facts
+
+
+def _affine_facts(code: Code) -> dict[str, str]:
+    """An alist file has no place for it."""
+    origin = code.encode(np.zeros(code.k, np.uint8))
+    text = "the CRC makes the code affine; add this to the matrices' codewords: "
+    lines = textwrap.wrap(text + "".join(map(str, origin)), 80)
+    return {"offset": ("\n" + 18 * " ").join(lines)} if origin.any() else {}
+
+
+def _asks_only_for_kernels(arguments: argparse.Namespace) -> bool:
+    names = (*common.CODE_SETTINGS, "n", "k", "code", "extend", "weight_spectrum", "from_aff3ct")
+    return [*common.given(arguments, names + OUTPUTS)] == ["kernels"]
+
+
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.output is not None:
-        check_writable(arguments.output)
+    if _asks_only_for_kernels(arguments):
+        for facts in _kernel_facts(arguments.kernels):
+            common.print_facts(facts)
+        return 0
+    if arguments.effort and not arguments.weight_spectrum:
+        raise ValueError("--effort is for --weight-spectrum; add that, or leave it out")
+    for path in common.given(arguments, ("output", "alist", "generator_alist")).values():
+        check_writable(path)
     drawings = [
         (path, draw)
         for path, draw in (
@@ -109,6 +195,10 @@ def run(arguments: argparse.Namespace) -> int:
         list_size = min(code.design_list_size or 8, LONGEST_LIST)
     Decoder(code, list_size)  # so that its errors come before any file is touched
     figures = [(draw(code), path) for path, draw in drawings]
+    if arguments.alist is not None:
+        code.save_alist(arguments.alist)
+    if arguments.generator_alist is not None:
+        code.save_alist(arguments.generator_alist, "generator")
     if arguments.to_aff3ct:
         code.save_aff3ct(*arguments.to_aff3ct)
     if arguments.output is not None:
@@ -117,13 +207,18 @@ def run(arguments: argparse.Namespace) -> int:
         _plots.save(figure, path)
     ebn0 = code.design_ebn0 if arguments.ebn0 is None else arguments.ebn0
     certainty = "exact" if code.min_distance_exact else "lower bound"
-    common.print_facts(
-        {
-            **common.code_facts(code),
-            "minimum distance": f"{code.min_distance} ({certainty})",
-            "SC error rate": rating.sc_rate(code, ebn0),
-            **rating.list_facts(code, list_size, arguments.ebn0),
-            **_sets(code, arguments.show_sets),
-        }
-    )
+    facts = {**common.code_facts(code), "minimum distance": f"{code.min_distance} ({certainty})"}
+    if arguments.weight_spectrum:
+        level = min(max(ebn0, -50), 50)
+        facts |= _spectrum_facts(code, arguments.weight_spectrum, arguments.effort or 1, level)
+    if common.channel_text(code):
+        facts |= rating.channel_facts(code, list_size, arguments.ebn0)
+    else:
+        facts["SC error rate"] = rating.sc_rate(code, ebn0)
+        facts |= rating.list_facts(code, list_size, arguments.ebn0)
+    if arguments.alist or arguments.generator_alist:
+        facts |= _affine_facts(code)
+    common.print_facts(facts | _sets(code, arguments.show_sets))
+    for facts in _kernel_facts([own for own in code.kernels if not isinstance(own, int)]):
+        common.print_facts(facts)
     return 0

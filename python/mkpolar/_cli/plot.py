@@ -17,11 +17,12 @@ from .._files import measurements, results, table
 from .._plots import Curve
 from .._rates import ErrorRates
 from .._simulation import MODULATIONS
-from . import rounds_plot
+from . import ml_plot, rounds_plot
 from .rounds_plot import Group
 
 EXAMPLES = """
 mkpolar plot curve.csv -o curve.png
+mkpolar plot curve.csv --ml --union-bound -o list.png
 mkpolar plot curve.csv curve.csv --label before --label after --title 'L = 8' -o both.pdf"""
 
 SWITCHES = ("systematic", "adaptive", "approximate_t5")
@@ -44,6 +45,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", default="", help="above the plot")
     parser.add_argument("--ber", action="store_true", help="bit errors in place of block errors")
     parser.add_argument("--no-limit", action="store_true", help="leave out the finite-length limit")
+    parser.add_argument(
+        "--ml",
+        action="store_true",
+        help="draw the frames that maximum likelihood would have lost too; a longer list helps "
+        "only where the curve is above them",
+    )
+    parser.add_argument(
+        "--union-bound", action="store_true", help="draw it from each code's lightest words"
+    )
+    parser.add_argument(
+        "--code",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="for --union-bound: a code that its result file does not spell out; may be repeated",
+    )
 
 
 def _stem(path: str) -> str:
@@ -136,11 +153,32 @@ def _sizes_with_limit(groups: list[Group]) -> list[tuple[int, int]]:
     return sorted(sizes)
 
 
+def _ml_curves(
+    arguments: argparse.Namespace, groups: list[Group], curves: list[Curve]
+) -> tuple[list[Curve], list[_plots.Line]]:
+    spectra = ml_plot.Spectra(arguments.code)
+    counts, bounds = [], []
+    for index, ((path, rows), curve) in enumerate(zip(groups, curves)):
+        color = (curve.style or {}).get("color", f"C{index % 10}")
+        if arguments.ml:
+            counts.append(ml_plot.ml_curve(path, curve, color))
+        if arguments.union_bound and not rows[0].round[1]:
+            bounds.append(spectra.union_line(path, rows, color))
+    return counts, [line for line in bounds if line]
+
+
 def run(arguments: argparse.Namespace) -> int:
     _plots.check_path(arguments.output)
     groups, measured = _read(arguments.files)
     if arguments.ber and measured:
         raise ValueError("a measurement counts packets and not bits; leave --ber out")
+    if (arguments.ml or arguments.union_bound) and (arguments.ber or measured):
+        raise ValueError(
+            "--ml and --union-bound are for simulated block errors; leave out "
+            + ("--ber" if arguments.ber else "the measurement")
+        )
+    if arguments.code and not arguments.union_bound:
+        raise ValueError("--code is for --union-bound; add that, or leave it out")
     curves = list(measured)
     labels = _labels([(path, rows[0].cells) for path, rows in groups])
     for label, (path, rows) in zip(labels, groups):
@@ -168,7 +206,8 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.no_limit or arguments.ber or measured or has_rounds
         else _sizes_with_limit(groups)
     )
-    _plots.draw_curves(axes, curves, limits, arguments.title, arguments.ber)
+    counts, bounds = _ml_curves(arguments, groups, curves)
+    _plots.draw_curves(axes, curves + counts, limits, arguments.title, arguments.ber, bounds)
     if has_rounds:
         axes.set_xlabel(beside[0].get_xlabel())
     if measured:
@@ -184,4 +223,8 @@ def run(arguments: argparse.Namespace) -> int:
             f"{sum(point.block_errors for point in points)} {ERRORS_IN[unit]} in "
             f"{sum(point.frames for point in points)} {unit}"
         )
+    for curve in counts:
+        print(f"{curve.label}: {sum(point.block_errors for point in curve.points)}")
+    for line in bounds:
+        print(line.label)
     return 0

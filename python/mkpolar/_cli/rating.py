@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A code's error rates under SC and list decoding, beside the finite-length limit."""
 import math
-from typing import Optional
+from typing import Any, Optional
 
 from .. import _native
 from .._code import Code
 from .._rates import ErrorRates
 from .._simulation import finite_length_limit, limit_method, simulate
+from .common import channel_text
 
 TARGET = 1e-3
 ERRORS = 100
@@ -32,10 +33,10 @@ def sc_rate(code: Code, ebn0: float) -> str:
     return f"{bler:.2e} estimated at Eb/N0 = {ebn0:g} dB"
 
 
-def _measure(code: Code, list_size: int, ebn0: float) -> ErrorRates:
+def _measure(code: Code, list_size: int, ebn0: Optional[float], **link: Any) -> ErrorRates:
     frames = math.ceil(WORK / (code.n + 64) / max(list_size, 8))
     return simulate(
-        code, ebn0, errors=ERRORS, frames=frames, seconds=MOST_SECONDS, list_size=list_size
+        code, ebn0, errors=ERRORS, frames=frames, seconds=MOST_SECONDS, list_size=list_size, **link
     )
 
 
@@ -86,4 +87,25 @@ def list_facts(code: Code, list_size: int, ebn0: Optional[float]) -> dict[str, s
         f"{rates.block_errors} errors in {rates.frames} frames",
         "limit": f"{limit} ({method})",
         **_nr_facts(code, list_size, rates.level),
+    }
+
+
+def channel_facts(code: Code, list_size: int, ebn0: Optional[float]) -> dict[str, str]:
+    """On the channel that the code was designed for, for which there is no limit to show."""
+    probability = code.design_probability if ebn0 is None else None
+    if ebn0 is None and probability is None:
+        ebn0 = code.design_ebn0
+    link: dict[str, Any] = {
+        "channel": code.design_channel,
+        "modulation": code.design_modulation,
+        "probability": probability,
+    }
+    where = f"p = {probability:g}" if ebn0 is None else f"Eb/N0 = {ebn0:g} dB"
+    where += channel_text(code)
+    bler = max(code.estimate_sc_bler(ebn0, **link), LEAST_SHOWN)
+    rates = _measure(code, list_size, ebn0, **link)
+    return {
+        "SC error rate": f"{bler:.2e} estimated at {where}",
+        "list error rate": f"{_rate_text(rates)} at {where}, L = {list_size}: "
+        f"{rates.block_errors} errors in {rates.frames} frames",
     }

@@ -36,6 +36,8 @@ def describe(code: Code, settings: dict[str, Any], has_rounds: bool = False) -> 
         if cell_text(settings.get(name, results.USUAL[name])) != results.USUAL[name]
     )
     latest = results.LISTS * bool(own_lists(code)) + results.ROUNDS * has_rounds
+    is_for_white_noise = (code.design_channel, code.design_modulation) == ("awgn", "bpsk")
+    latest += results.DESIGN_CHANNEL * (not is_for_white_noise)
     version = results.PRECODED_VERSION if added else results.PLAIN_VERSION
     own = {
         **dict.fromkeys(results.ROUNDS),
@@ -101,7 +103,7 @@ class Record:
                 kind = "with" if "redundancy" in row.cells else "without"
                 raise ValueError(f"{self._path} holds a run {kind} --extend; {advice}")
             if (
-                set(row.cells) != {*results.MEASURED, *self._description}
+                set(row.cells) - {results.ML_ERRORS} != {*results.MEASURED, *self._description}
                 or (row.round, row.rates.level) in self.rows
                 or by_ebn0 != (row.rates.ebn0 is not None)
             ):

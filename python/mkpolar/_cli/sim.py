@@ -143,7 +143,9 @@ def _run_point(
         throughput = record.rows[which, value].cells.get("throughput")
         print(
             f"{title}: BLER {latest.bler:.2e}, {latest.block_errors} errors in {latest.frames} "
-            "frames" + f", {throughput} bits a symbol" * bool(throughput),
+            "frames"
+            + f", {throughput} bits a symbol" * bool(throughput)
+            + f"; ML loses {latest.ml_errors} of them too" * bool(latest.ml_errors),
             file=sys.stderr,
         )
 

@@ -11,7 +11,8 @@ import signal
 import sys
 from typing import Any, Optional
 
-from .._code import Code
+from .._channels import MODULATIONS
+from .._code import ESTIMATORS, Code
 from .._code_text import CRC_NAMES
 from .._rates import ErrorRates
 from .._simulation import tune
@@ -64,6 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="improve on the code in this file; default: the one that -o names, if it exists",
     )
     common.add_simulation_arguments(parser)
+    parser.add_argument("--modulation", choices=MODULATIONS, default="bpsk", help="default: bpsk")
+    parser.add_argument(
+        "--estimator",
+        choices=ESTIMATORS[1:],
+        help="density-evolution designs the candidates for the channel and modulation, and is the "
+        "default beyond BPSK; otherwise they are designed for white noise",
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="write the winner as a code file")
 
 
@@ -103,6 +111,8 @@ def run(arguments: argparse.Namespace) -> int:
             crcs=_crcs(arguments, earlier),
             precoded=not arguments.plain,
             resume=earlier,
+            estimator=arguments.estimator,
+            modulation=arguments.modulation,
             progress=progress,
             **common.given(
                 arguments, ("seconds", "exact_length", "channel", "seed", "threads", "list_size")

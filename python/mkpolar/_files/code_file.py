@@ -29,11 +29,24 @@ ORIGIN = {
     "seed": "design_seed",
     "list_size": "design_list_size",
 }
-ARGUMENTS = (*REQUIRED, *OPTIONAL, "constraints", *ORIGIN.values())
+CHANNEL = {
+    "channel": "design_channel",
+    "probability": "design_probability",
+    "modulation": "design_modulation",
+}
+EVOLVED = "density_evolution"
+ARGUMENTS = (*REQUIRED, *OPTIONAL, "constraints", *ORIGIN.values(), *CHANNEL.values())
 
 
 def _origin(code: dict[str, Any], is_plain: bool) -> dict[str, Any]:
     origin = {key: code[name] for key, name in ORIGIN.items()}
+    if code["estimator"] == "density-evolution":
+        # Earlier releases pass over this key, and take the set as an explicit one.
+        origin.update({key: code[name] for key, name in CHANNEL.items()})
+        if origin["probability"] is not None:
+            origin["ebn0"] = None
+        del origin["estimator"], origin["seed"]
+        return {EVOLVED: {key: value for key, value in origin.items() if value is not None}}
     if is_plain:  # version 1 knows neither of these
         del origin["list_size"]
         origin["method"] = origin["method"].replace("precoded", "auto")
@@ -138,6 +151,15 @@ def _constraints(listed: Any) -> dict[int, Any]:
     return constraints
 
 
+def _origin_arguments(origin: Any, title: str = "design") -> dict[str, Any]:
+    if not isinstance(origin, dict):
+        raise ValueError(f'"{title}" is {reprlib.repr(origin)}; use an object, or remove it')
+    if title != EVOLVED and origin.get(EVOLVED) is not None:
+        return {**_origin_arguments(origin[EVOLVED], EVOLVED), "estimator": "density-evolution"}
+    names = {**ORIGIN, **CHANNEL}
+    return {name: origin[key] for key, name in names.items() if origin.get(key) is not None}
+
+
 def shipped() -> list[tuple[int, ...]]:
     """Each code's n and k, and its list size unless that is 32."""
     found = (re.fullmatch(r"tuned-([-\d]+)\.json", name) for name in os.listdir(SHIPPED_FOLDER))
@@ -195,11 +217,6 @@ def read(path: Path) -> tuple[dict[str, Any], Optional[str]]:
     arguments["constraints"] = {} if listed is None else _constraints(listed)
     if isinstance(arguments.get("crc"), dict):
         arguments["crc"] = [fields["crc"].get(key) for key in CRC_KEYS]
-    origin = fields.get("design") or {}
-    if not isinstance(origin, dict):
-        raise ValueError(f'"design" is {origin!r}; use an object, or remove it')
-    arguments.update(
-        {name: origin[key] for key, name in ORIGIN.items() if origin.get(key) is not None}
-    )
+    arguments.update(_origin_arguments(fields.get("design") or {}))
     fingerprint = fields.get("fingerprint")
     return arguments, None if fingerprint is None else str(fingerprint).lower()

@@ -10,7 +10,7 @@ from .text import Path
 
 PLAIN_VERSION = 1
 PRECODED_VERSION = 2  # adds PRECODING and USUAL
-VERSION = 3  # adds LISTS and ROUNDS
+VERSION = 3  # adds LISTS, ROUNDS and DESIGN_CHANNEL
 LONGEST_CELL = 32767  # that spreadsheets keep
 MEASURED = (
     "ebn0_db",
@@ -54,7 +54,10 @@ USUAL = {"modulation": "bpsk", "systematic": "no", "algorithm": "list", "min_con
 LISTS = ("own_positions",)
 ROUNDS = ("further_bits", "redundancy", "throughput")
 EXTENSION, REPETITION = "extension", "repetition"
-COLUMNS = MEASURED + DESCRIBING + PRECODING + tuple(USUAL) + LISTS + ROUNDS
+DESIGN_CHANNEL = ("design_channel", "design_probability", "design_modulation")
+# Any version may have this, since earlier releases pass over it. It is last, so no column moves.
+ML_ERRORS = "ml_errors"
+COLUMNS = (*MEASURED, *DESCRIBING, *PRECODING, *USUAL, *LISTS, *ROUNDS, *DESIGN_CHANNEL, ML_ERRORS)
 # Points that agree in these belong to one curve, and with the seed to one run.
 IDENTIFYING = (
     "fingerprint",
@@ -98,11 +101,12 @@ def make_row(rates: ErrorRates, description: dict[str, str]) -> Row:
         rates.probability,
         f"{rates.seconds:.3f}",
     )
-    return Row(rates, {**dict(zip(MEASURED, map(cell_text, values))), **description})
+    counted = {} if rates.ml_errors is None else {ML_ERRORS: str(rates.ml_errors)}
+    return Row(rates, {**dict(zip(MEASURED, map(cell_text, values))), **counted, **description})
 
 
 def to_text(rows: list[Row], header: bool = True) -> str:
-    names = [name for name in COLUMNS if name in rows[0].cells]
+    names = [name for name in COLUMNS if any(name in row.cells for row in rows)]
     return table.to_text(names, [row.cells for row in rows], header)
 
 
@@ -116,11 +120,14 @@ def parse_row(cells: dict[str, str]) -> Row:
     for name in ("n", "k", "list_size", "constraint_count"):
         if cells.get(name):
             cells[name] = str(table.count(name, cells[name]))
+    if not cells.get(ML_ERRORS):  # The point is from a release that did not count them.
+        cells.pop(ML_ERRORS, None)
     seconds = re.sub(r"[.,\s'](?=\d{3}[.,])", "", cells.get("seconds", ""))
     rates = ErrorRates(
         ebn0=table.number("ebn0_db", cells["ebn0_db"]),
         probability=table.number("probability", cells.get("probability", "")),
         seconds=table.number("seconds", seconds) or 0.0,
+        ml_errors=table.count(ML_ERRORS, cells[ML_ERRORS]) if cells.get(ML_ERRORS) else None,
         **counts,
     )
     if rates.ebn0 is None and rates.probability is None:
@@ -135,6 +142,8 @@ def parse_row(cells: dict[str, str]) -> Row:
     counted = f"{rates.block_errors} block_errors in {rates.frames} frames"
     if rates.block_errors > rates.frames or rates.frames == 0:
         raise ValueError(f"{counted} cannot be")
+    if (rates.ml_errors or 0) > rates.block_errors:
+        raise ValueError(f"{rates.ml_errors} ml_errors among {counted} cannot be")
     table.check_share(cells, "bler", rates.bler, counted)
     row = Row(rates, cells)
     if row.round[1] and row.round[0] not in (EXTENSION, REPETITION):

@@ -9,9 +9,15 @@ from collections.abc import Iterable
 from typing import Any, Optional
 
 from .. import _arguments as check
+from .._channels import MODULATIONS
 from .._code import POSITION_LISTS, Code, own_lists
 
 Parameters = dict[str, Any]
+CHANNEL_CONSTANTS = {
+    "rayleigh": "MKP_CHANNEL_RAYLEIGH",
+    "bec": "MKP_CHANNEL_ERASURE",
+    "bsc": "MKP_CHANNEL_BINARY_SYMMETRIC",
+}
 
 
 def _list(values: Iterable[Any]) -> str:
@@ -114,6 +120,11 @@ def designed(given: Parameters) -> str:
     for name in "design_ebn0", "psi":
         if given[name]() is not None and (name != "psi" or design == "hybrid"):
             fields.update({f"has_{name}": "true", name: given[name]})
+    if given["design_probability"]() is not None:
+        fields.update(has_design_probability="true", design_probability=given["design_probability"])
+    fields["design_channel"] = CHANNEL_CONSTANTS.get(given["design_channel"]())
+    bits = MODULATIONS[given["design_modulation"]()]
+    fields["design_bits_per_symbol"] = str(bits) if bits > 1 else None
     fields["design_list_size"] = given["design_list_size"] if design == "precoded" else None
     for name in "design_frames", "design_seed", "convolution":
         fields[name] = f"{int(given[name]())}u" if given[name]() else None

@@ -3,6 +3,7 @@
 
 #include "blocks/decoder_settings.h"
 
+#include <mkpolar/simulate.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -39,6 +40,10 @@ gr::mkpolar::decoder_settings make_settings(const gr::mkpolar::decoder_options &
 // The code's settings, in the form that the constructor of the bound class takes.
 py::dict describe(const mkp_code *code);
 
+// The channel, its level and the modulation, as _channels.py gives them.
+mkp_sim_settings to_channel(const py::dict &given);
+
+void bind_analysis(py::module_ &module);
 void bind_code(py::module_ &module);
 void bind_decoder(py::module_ &module);
 void bind_simulation(py::module_ &module);

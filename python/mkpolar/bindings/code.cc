@@ -89,6 +89,11 @@ code::sptr make_code(const py::dict &given) {
         message, "message_positions", settings.k + settings.crc.width, "payload and CRC bits");
     settings.systematic_positions =
         positions_in(payload, "systematic_positions", settings.k, "payload bits");
+    const auto probability = given["design_probability"].cast<std::optional<double>>();
+    settings.design_channel = static_cast<mkp_channel>(given["design_channel"].cast<int>());
+    settings.design_bits_per_symbol = given["design_bits_per_symbol"].cast<int>();
+    settings.has_design_probability = probability.has_value();
+    settings.design_probability = probability.value_or(0);
     const py::gil_scoped_release released;
     return code::make(settings);
 }
@@ -179,7 +184,12 @@ py::dict describe(const mkp_code *code) {
         "constraints"_a = constraints, "convolution"_a = 0, "systematic"_a = settings.systematic,
         "sent_positions"_a = list_of(settings.sent_positions, settings.n),
         "message_positions"_a = list_of(settings.message_positions, settings.info_count),
-        "systematic_positions"_a = list_of(settings.systematic_positions, settings.k));
+        "systematic_positions"_a = list_of(settings.systematic_positions, settings.k),
+        "design_channel"_a = static_cast<int>(settings.design_channel),
+        "design_bits_per_symbol"_a = settings.design_bits_per_symbol,
+        "design_probability"_a = settings.has_design_probability
+                                     ? std::optional(settings.design_probability)
+                                     : std::nullopt);
 }
 
 void bind_code(py::module_ &module) {
@@ -215,6 +225,7 @@ void bind_code(py::module_ &module) {
 PYBIND11_MODULE(_native, module) {
     module.attr("version") = mkp_version();
     bind_code(module);
+    bind_analysis(module);
     bind_decoder(module);
     bind_simulation(module);
     bind_blocks(module);

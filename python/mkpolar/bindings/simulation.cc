@@ -8,10 +8,12 @@ using namespace gr::mkpolar;
 
 namespace {
 
-using counts_tuple = std::tuple<uint64_t, uint64_t, uint64_t, uint64_t>;
+// The last is the frames that maximum likelihood would have lost too, where those are counted.
+using counts_tuple = std::tuple<uint64_t, uint64_t, uint64_t, uint64_t, std::optional<uint64_t>>;
 
-counts_tuple to_tuple(const mkp_counts &counts) {
-    return {counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors};
+counts_tuple to_tuple(const mkp_counts &counts, std::optional<uint64_t> ml_errors = std::nullopt) {
+    return {counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors,
+            ml_errors};
 }
 
 // Python functions called from C. An exception, Ctrl-C included, ends the run and is thrown after.
@@ -19,6 +21,7 @@ struct callbacks {
     py::object progress;
     py::object sum;
     std::exception_ptr failure;
+    std::optional<uint64_t> ml_errors = std::nullopt;
 
     template <typename Call>
     bool guard(Call call) {
@@ -41,7 +44,7 @@ struct callbacks {
 
 bool report_counts(void *user, const mkp_counts *counts) {
     auto &self = *static_cast<callbacks *>(user);
-    return self.guard([&] { self.progress(to_tuple(*counts)); });
+    return self.guard([&] { self.progress(to_tuple(*counts, self.ml_errors)); });
 }
 
 bool report_search(void *user, int tried, const mkp_counts *best) {
@@ -58,13 +61,7 @@ void sum_over_ranks(void *user, uint64_t *values, size_t count) {
 
 counts_tuple simulate(const code &code, const decoder_settings &decoder, const py::dict &given) {
     callbacks calls{given["progress"], given["sum"], nullptr};
-    const auto probability = given["probability"].cast<std::optional<double>>();
-    mkp_sim_settings settings{};
-    settings.size = sizeof settings;
-    settings.channel = static_cast<mkp_channel>(given["channel"].cast<int>());
-    settings.has_probability = probability.has_value();
-    settings.probability = probability.value_or(0);
-    settings.ebn0 = given["ebn0"].cast<std::optional<double>>().value_or(0);
+    mkp_sim_settings settings = to_channel(given);
     settings.seed = given["seed"].cast<uint64_t>();
     settings.max_errors = given["errors"].cast<uint64_t>();
     settings.max_frames = given["frames"].cast<uint64_t>();
@@ -72,7 +69,6 @@ counts_tuple simulate(const code &code, const decoder_settings &decoder, const p
     settings.threads = given["threads"].cast<int>();
     settings.rank = given["rank"].cast<int>();
     settings.ranks = given["ranks"].cast<int>();
-    settings.bits_per_symbol = given["bits_per_symbol"].cast<int>();
     settings.min_confidence = given["min_confidence"].cast<double>();
     std::vector<const mkp_code *> extensions;
     for (const code::sptr &longer : given["extensions"].cast<std::vector<code::sptr>>())
@@ -83,11 +79,12 @@ counts_tuple simulate(const code &code, const decoder_settings &decoder, const p
     settings.progress = report_counts;
     settings.user = &calls;
     mkp_counts counts{};
-    std::tie(counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors) =
-        given["counts"].cast<counts_tuple>();
+    std::tie(counts.frames, counts.block_errors, counts.undetected_errors, counts.bit_errors,
+             calls.ml_errors) = given["counts"].cast<counts_tuple>();
+    settings.ml_errors = calls.ml_errors ? &*calls.ml_errors : nullptr;
     call_released(mkp_simulate, code.get(), decoder.get(), &settings, &counts);
     calls.rethrow();
-    return to_tuple(counts);
+    return to_tuple(counts, calls.ml_errors);
 }
 
 py::tuple tune(const decoder_settings &decoder, const py::dict &given) {
@@ -110,6 +107,8 @@ py::tuple tune(const decoder_settings &decoder, const py::dict &given) {
     settings.precoded = given["precoded"].cast<bool>();
     const auto resume = given["resume"].cast<std::optional<code::sptr>>();
     settings.resume = resume ? (*resume)->get() : nullptr;
+    settings.estimator = static_cast<mkp_estimator>(given["estimator"].cast<int>());
+    settings.bits_per_symbol = given["bits_per_symbol"].cast<int>();
     settings.progress = report_search;
     settings.user = &calls;
     mkp_code *winner = nullptr;

@@ -102,7 +102,7 @@ static int reduce(struct reduction *self) {
 }
 
 static void add_term(struct equation *equation, enum term_kind kind, int column) {
-    equation->terms[equation->term_count++] = (struct term){kind, column};
+    equation->terms[equation->term_count++] = (struct equation_term){kind, column};
 }
 
 static void write_terms(const struct reduction *self, int formula, struct equation *equation) {

@@ -24,7 +24,7 @@ enum term_kind {
     MARGINALISE_CORE, // whose last bit is the current value, and whose others are popped
 };
 
-struct term {
+struct equation_term {
     uint8_t kind;
     uint8_t column;
 };
@@ -50,7 +50,7 @@ struct core {
 
 struct equation {
     int term_count;
-    struct term terms[2 * MAX_KERNEL];
+    struct equation_term terms[2 * MAX_KERNEL];
     unsigned columns;            // the set of those that the terms read
     uint8_t earlier[MAX_KERNEL]; // [column]: the set of earlier inputs that reach it
     struct core core;

@@ -65,8 +65,8 @@ ALWAYS_INLINE void evaluate_block(const struct equation *equation, const struct 
     soft *top = stack;
     soft value[BLOCK];
     read_column(columns, equation->terms[0].column, first, count, value);
-    const struct term *end = equation->terms + equation->term_count;
-    for (const struct term *term = equation->terms + 1; term < end; ++term) {
+    const struct equation_term *end = equation->terms + equation->term_count;
+    for (const struct equation_term *term = equation->terms + 1; term < end; ++term) {
         soft other[BLOCK];
         if (term->kind <= BOXPLUS_COLUMN) {
             read_column(columns, term->column, first, count, other);

@@ -39,6 +39,7 @@
 // The first two factors of b replace z^w by the exact pairwise error probability at that weight.
 #include "design/precoded/error_model.h"
 
+#include "design/evolution/channel.h"
 #include "design/forecast.h"
 #include "design/precoded/enumerator.h"
 #include "design/reliability.h"
@@ -80,7 +81,7 @@ struct word_terms {
 
 double union_bound_z(const struct plan *plan) {
     const mkp_code_settings *settings = &plan->settings;
-    const double esn0 = channel_mean(settings, settings->design_ebn0) / 4;
+    const double esn0 = equivalent_esn0(settings);
     const double rate = fmin(0.97, (double)settings->k / settings->n);
     const double at_cutoff_rate = stable_expm1((1 - rate) * M_LN2);
     return fmax(1e-6, fmin(stable_exp(-1.1 * esn0), stable_pow(at_cutoff_rate, 1.2)));
@@ -175,7 +176,7 @@ static void describe_sectors(struct error_model *self, const struct plan *plan,
     const mkp_code_settings *settings = &plan->settings;
     const struct setting setting = {.parameters = parameters,
                                     .guess_penalty = GUESS_PENALTY / settings->design_list_size,
-                                    .esn0 = channel_mean(settings, settings->design_ebn0) / 4,
+                                    .esn0 = equivalent_esn0(settings),
                                     .z = union_bound_z(plan)};
     for (ptrdiff_t sector = 0; sector < self->sectors; ++sector) {
         const ptrdiff_t first = sector * self->size;

@@ -11,6 +11,7 @@
 #include "design/precoded/precoded.h"
 
 #include "design/defaults.h"
+#include "design/evolution/channel.h"
 #include "design/info_set.h"
 #include "design/precoded/profile.h"
 #include "design/reliability.h"
@@ -148,8 +149,7 @@ static double find_working_ebn0(struct search *search, struct plan plan) {
 
 bool plan_precoded(struct plan *plan, bool free_kernels) {
     const mkp_code_settings given = plan->settings;
-    struct plan trial = *plan;
-    trial.settings.estimator = MKP_ESTIMATOR_GAUSSIAN;
+    struct plan trial = white_noise_plan(plan);
     trial.settings.design_list_size =
         given.design_list_size ? given.design_list_size : USUAL_DESIGN_LIST;
     struct search search = {.best_score = INFINITY};
@@ -164,7 +164,7 @@ bool plan_precoded(struct plan *plan, bool free_kernels) {
     if (free_kernels && !given.exact_length)
         try_rate_matching(&search, trial);
     *plan = search.best;
-    plan->settings.estimator = given.estimator;
+    restore_channel(plan, &given);
     return !search.failed;
 }
 
