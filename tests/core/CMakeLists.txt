@@ -5,7 +5,7 @@ function(core_test name source)
     add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
-foreach(name designs isas memory noise properties settings threads)
+foreach(name designs isas memory ml_count noise properties settings threads)
     core_test(${name} ${name}.c)
 endforeach()
 target_link_options(test_memory PRIVATE

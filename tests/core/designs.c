@@ -44,6 +44,19 @@ static uint32_t hash_of_extensions(mkp_code_settings settings, int trials, int l
     return hash;
 }
 
+// Tries each design on each channel.
+static uint32_t hash_of_evolved(mkp_code_settings settings, int longest) {
+    uint32_t hash = 0;
+    settings.estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION;
+    for (int trial = 0; trial < 20; ++trial) {
+        settings.design = trial % 5;
+        settings.design_channel = trial % 4;
+        settings.design_bits_per_symbol = trial % 4 <= MKP_CHANNEL_RAYLEIGH ? 2 * below(4) : 0;
+        hash = hash * 31 + hash_of(settings, 1, longest);
+    }
+    return hash;
+}
+
 int main(void) {
     static const uint8_t matrix[] = {1, 0, 0, 0, 1, 0, 1, 0, 1, 1, 0, 0, 1, 1, 1, 1};
     static const mkp_kernel own[] = {{2, NULL}, {4, matrix}, {3, NULL}, {4, matrix}};
@@ -110,5 +123,12 @@ int main(void) {
         (mkp_code_settings){.kernels = own, .kernel_count = 4, .design = MKP_DESIGN_DISTANCE}, 4,
         96);
     CHECK(extended == 0xFCC5E47A, "the extensions give 0x%08X", extended);
+    uint32_t evolved = hash_of_evolved((mkp_code_settings){0}, 300);
+    uint8_t large[MKP_MAX_KERNEL_SIZE * MKP_MAX_KERNEL_SIZE];
+    const mkp_kernel with_cores[] = {{4, matrix}, {5, NULL}, random_kernel(6, large)};
+    evolved ^= hash_of_evolved(
+        (mkp_code_settings){.kernels = with_cores, .kernel_count = 3, .rate_matching = puncture},
+        120);
+    CHECK(evolved == 0x7ED457C9, "density evolution gives 0x%08X", evolved);
     return 0;
 }

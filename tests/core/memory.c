@@ -43,18 +43,33 @@ void __wrap_free(void *memory) {
 double __wrap_seconds_now(void) { return 1e-3 * (double)clock_readings++; }
 // NOLINTEND(bugprone-reserved-identifier)
 
+// The least effort leaves only the search by chance, and the next one that of the tree.
+static mkp_status analyse(const mkp_code *code, mkp_error *error) {
+    static uint8_t matrix[64 * 64];
+    mkp_status status = mkp_code_generator_matrix(code, matrix, error);
+    status = status ? status : mkp_code_parity_check_matrix(code, matrix, &(int){64}, error);
+    static const double efforts[] = {1e-8, 1e-4, 1};
+    for (int i = 0; i < COUNT(efforts) && !status; ++i) {
+        mkp_weight_term term;
+        status = mkp_code_weight_spectrum(code, efforts[i], &term, &(int){1}, &(bool){0}, error);
+    }
+    return status;
+}
+
 static mkp_status use_code(const mkp_code *code, mkp_error *error) {
     const mkp_code_settings *settings = mkp_code_describe(code);
     const mkp_sim_settings sim = {.size = sizeof sim,
                                   .max_frames = 1,
                                   .threads = 2,
-                                  .min_confidence = settings->systematic / 2.};
+                                  .min_confidence = settings->systematic / 2.,
+                                  .ml_errors = &(uint64_t){0}};
     double means[128];
     int rows[128];
     bool exact = false;
     mkp_status status = mkp_code_reliabilities(code, means, error);
     status = status ? status : mkp_code_estimate_sc_bler(code, 1, means, error);
     status = status ? status : mkp_code_min_distance(code, rows, &exact, error);
+    status = status ? status : analyse(code, error);
     status = status ? status : mkp_spectrum(settings->kernels, settings->kernel_count, rows, error);
     status = status ? status
                     : mkp_spectrum_rows(settings->kernels, settings->kernel_count, 3, rows, error);
@@ -207,6 +222,17 @@ int main(void) {
                                                                  .k = 2,
                                                                  .design = MKP_DESIGN_PRECODED,
                                                                  .design_list_size = list_size});
+    static const uint8_t product[] = {1, 0, 0, 0, 1, 0, 1, 0, 1, 1, 0, 0, 1, 1, 1, 1};
+    static const uint8_t small[] = {1, 0, 0, 1, 1, 0, 1, 0, 1};
+    static const mkp_kernel own[] = {{4, product}, {3, small}};
+    for (mkp_channel channel = 0; channel <= MKP_CHANNEL_ERASURE; channel += 2)
+        fail_each_allocation(create_and_use,
+                             (mkp_code_settings){.n = 12,
+                                                 .k = 4,
+                                                 .kernels = own,
+                                                 .kernel_count = 2,
+                                                 .estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION,
+                                                 .design_channel = channel});
     fail_each_allocation(extend_and_use, (mkp_code_settings){.n = 16, .k = 9, .systematic = true});
     fail_each_allocation(use_nr, (mkp_code_settings){.n = 140, .k = 40});
     fail_each_allocation(tune, (mkp_code_settings){.n = 14, .k = 7});

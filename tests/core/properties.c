@@ -145,6 +145,13 @@ static bool try_random_code(void) {
     settings.design = length < 40 && below(4) == 0 ? MKP_DESIGN_PRECODED : 1 + below(3);
     settings.estimator = MKP_ESTIMATOR_MONTE_CARLO;
     settings.design_frames = 32;
+    if (below(10) == 0) {
+        settings.estimator = MKP_ESTIMATOR_DENSITY_EVOLUTION;
+        settings.design_frames = 0;
+        settings.design_channel = below(4);
+        settings.design_bits_per_symbol =
+            settings.design_channel <= MKP_CHANNEL_RAYLEIGH ? 2 * below(4) : 0;
+    }
     int rows[LONGEST];
     if (!settings.rate_matching && below(2)) {
         shuffle(rows, length);

@@ -96,6 +96,19 @@ def test_a_version_3_code_file_and_its_results():
     assert [row for row in results.read("c.csv") if row.rates.ebn0 != -9] == rows
 
 
+def test_a_code_file_and_results_for_another_channel():
+    path = DATA / "evolved-v1.json"
+    code = Code.load(path)
+    assert (code.fingerprint, code.estimator) == ("350da0ed", "density-evolution")
+    assert (code.design_channel, code.design_probability) == ("bec", 0.35)
+    rows = results.read(DATA / "evolved-v3.csv")
+    assert [row.rates.ml_errors for row in rows] == [59, 97]
+    Path("c.csv").write_text(results.to_text(rows))
+    assert Path("c.csv").read_text() == (DATA / "evolved-v3.csv").read_text()
+    cli(f"sim --code {path} --channel bec --probability 0.3 --frames 9 -o c.csv")
+    assert results.read("c.csv")[1:] == rows
+
+
 def test_a_systematic_code_file_and_its_results():
     path = DATA / "systematic-v2.json"
     code = Code.load(path)

@@ -161,7 +161,11 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
     pac = dict(n=24, k=8, kernels=[3, OWN_KERNEL, 2], design="distance", convolution=0o13)
     best = dict(n=200, k=100, design="precoded", design_list_size=8, systematic=True)
     hybrid = dict(n=141, k=60, design="hybrid", psi=2, design_ebn0=3.5)
+    faded = dict(n=200, k=80, design_channel="rayleigh", design_modulation="64qam")
+    erased = dict(n=256, k=100, design="reliability", design_channel="bec", design_probability=0.1)
     graph = Graph()
+    graph.add("mkpolar_code", "faded", **faded)
+    graph.add("mkpolar_code", "erased", **erased)
     graph.add("parameter", "size", type="intx", value=4)
     graph.add("variable", "payload", value=100)
     graph.add("mkpolar_code", "code", **{**best, "k": "payload"}, crc="'CRC8'")
@@ -184,6 +188,8 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
         "a_longer": tuned.extended(100),
         "nr": Code.nr(108, 40, "dci", rnti=7),
         "listed": Code(**listed),
+        "faded": Code(**faded),
+        "erased": Code(**erased),
     }
     bits = np.unpackbits(np.frombuffer(data, np.uint8))
     bits.tofile("bits")

@@ -22,10 +22,27 @@ KERNELS = {
     5: [[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 1, 1, 0, 0], [0, 0, 1, 1, 1]],
 }
 OWN_KERNEL = [[1, 0, 0, 0], [1, 0, 1, 0], [1, 1, 0, 0], [1, 1, 1, 1]]
+KERNEL_3 = [[1, 0, 0], [1, 1, 0], [1, 0, 1]]
+KERNEL_7 = [
+    [*map(int, row)] for row in "1000000 1100000 1010000 1001000 1110100 1101010 1011001".split()
+]
 
 
 def transform(kernels):
     return reduce(np.kron, (np.array(KERNELS[k] if isinstance(k, int) else k) for k in kernels))
+
+
+def length_of(kernels):
+    return math.prod(kernel if isinstance(kernel, int) else len(kernel) for kernel in kernels)
+
+
+def random_kernel(size, random):
+    """An invertible matrix polarises unless its columns can be put in upper triangular order."""
+    while True:
+        rows = random.integers(0, 2, (size, size))
+        last_ones = {size - rows[::-1, column].argmax() for column in range(size)}
+        if round(np.linalg.det(rows)) % 2 and len(last_ones) < size:
+            return rows.tolist()
 
 
 def all_words(k):
