@@ -106,6 +106,7 @@ def test_where_auto_takes_2x2_kernels_alone():
 def test_the_examples_in_help(commands):
     if commands == ["plot"]:
         Path("curve.csv").write_bytes((DATA / "results-v1.csv").read_bytes())
+        Path("list.csv").write_bytes((DATA / "evolved-v3.csv").read_bytes())
     for command in commands:
         examples = re.findall(
             r"^  (mkpolar .*)",

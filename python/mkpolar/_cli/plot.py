@@ -22,7 +22,7 @@ from .rounds_plot import Group
 
 EXAMPLES = """
 mkpolar plot curve.csv -o curve.png
-mkpolar plot curve.csv --ml --union-bound -o list.png
+mkpolar plot list.csv --ml --union-bound -o list.png
 mkpolar plot curve.csv curve.csv --label before --label after --title 'L = 8' -o both.pdf"""
 
 SWITCHES = ("systematic", "adaptive", "approximate_t5")
