@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What two stations carry, beside each fixed mode.
 
-Run as: scripts/env python3 docs/studies/stations.py [noise] [channels] (a few minutes each)
+Run as: scripts/env python3 docs/studies/stations.py [noise] [channels] (ten minutes each)
 """
 import sys
 from pathlib import Path
