@@ -207,11 +207,11 @@ ALWAYS_INLINE void advance(struct bank *restrict bank, int i,
 
     // Recentre. A fading gain keeps its course as the frame turns, so its slopes turn back, and the
     // rotation takes only a tenth of its tangential slope, which is mostly no carrier offset.
-    // A gain that only turns keeps its level, however far its phase is corrected.
+    // A gain that only turns grows a little here. That has a cost, which docs/constants.md shows,
+    // but without it strong phase noise loses many more packets.
     values[0] += 1e-9F;
-    const float length = sqrtf(values[0] * values[0] + values[1] * values[1] + 1e-30F);
-    const float magnitude = fades * length + (1 - fades) * fabsf(values[0]);
-    const float cosine = values[0] / length, sine = values[1] / length;
+    const float magnitude = sqrtf(values[0] * values[0] + values[1] * values[1] + 1e-30F);
+    const float cosine = values[0] / magnitude, sine = values[1] / magnitude;
     turn_by(re, im, cosine, sine);
     const float radial = fades * (slopes[0] * cosine + slopes[1] * sine);
     const float tangential =
