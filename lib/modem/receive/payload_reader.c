@@ -10,16 +10,22 @@
 
 enum { MOST_PASSES = 3 };
 
+// A further pass is not decoded if so many codewords are in doubt, and it has changed the sign of
+// less than this share of the soft values. All of them would have to come right by luck.
+enum { MANY_DOUBTS = 4 };
+static const float FEW_CHANGES = 0.01F;
+
 mkp_status payload_reader_init(struct payload_reader *self, struct shared_dsp *dsp,
                                const struct codebook *book, mkp_error *error) {
     TRY(framing_init(&self->framing, MKP_MAX_LENGTH, error));
     self->code_bits = malloc(most_code_bits(book));
+    self->signs = calloc(most_code_bits(book), 1);
     self->first_bits = malloc(framed_bits(1, PACKET_MAX_LENGTH) + MKP_MAX_LENGTH);
     self->second_bits = malloc(framed_bits(1, PACKET_MAX_LENGTH) + MKP_MAX_LENGTH);
     self->is_agreed = malloc(framed_bits(1, PACKET_MAX_LENGTH) * sizeof *self->is_agreed);
     self->soft = calloc(most_code_bits(book), sizeof *self->soft);
     self->combined = calloc(KEPT_VALUES, sizeof *self->combined);
-    const bool ready = self->code_bits && self->first_bits && self->second_bits &&
+    const bool ready = self->code_bits && self->signs && self->first_bits && self->second_bits &&
                        self->is_agreed && self->soft && self->combined &&
                        demodulator_init(&self->demodulator, dsp, most_symbols(book));
     return ready ? MKP_OK : NO_MEMORY(error);
@@ -29,6 +35,7 @@ void payload_reader_free(struct payload_reader *self) {
     demodulator_free(&self->demodulator);
     framing_free(&self->framing);
     free(self->code_bits);
+    free(self->signs);
     free(self->first_bits);
     free(self->second_bits);
     free(self->is_agreed);
@@ -144,10 +151,23 @@ static void trust_agreed_words(struct payload_reader *self) {
     }
 }
 
-// Tries both lists.
-static struct packet try_orientation(struct payload_reader *self) {
+// Notes the soft values' signs, and returns the share of them that differ from the last noted.
+static float note_signs(struct payload_reader *self) {
+    const struct shape *shape = &self->demodulator.symbols.shape;
+    const int count = shape->codewords * shape->n;
+    const float *soft = self->soft + PAYLOAD_START;
+    uint8_t *restrict signs = self->signs;
+    int changes = 0;
+    for (int i = 0; i < count; ++i) {
+        changes += signs[i] != (soft[i] > 0);
+        signs[i] = soft[i] > 0;
+    }
+    return (float)changes / (float)count;
+}
+
+// Tries both lists on the soft values that have been gathered.
+static struct packet try_lists(struct payload_reader *self) {
     const float *soft = self->kept ? self->combined : self->soft + PAYLOAD_START;
-    gather_soft_values(&self->demodulator, self->mirrored, self->soft);
     if (self->kept)
         add_kept(self, self->combined, mkp_code_describe(self->coder->code)->n);
     mkp_decode(self->decoders->first, soft, self->demodulator.symbols.shape.codewords,
@@ -162,22 +182,31 @@ static struct packet try_orientation(struct payload_reader *self) {
     return packet;
 }
 
+static void gather(struct payload_reader *self) {
+    gather_soft_values(&self->demodulator, self->mirrored, self->soft);
+}
+
+static struct packet try_other_orientation(struct payload_reader *self) {
+    self->mirrored = !self->mirrored;
+    gather(self);
+    return try_lists(self);
+}
+
 static struct packet try_both_orientations(struct payload_reader *self) {
-    const struct packet packet = try_orientation(self);
+    const struct packet packet = try_lists(self);
     if (packet.status == PACKET_GOOD || !hides_its_orientation(&self->header))
         return packet;
     const int agreed = self->agreed;
-    self->mirrored = !self->mirrored;
-    const struct packet mirrored = try_orientation(self);
+    const struct packet mirrored = try_other_orientation(self);
     if (mirrored.status == PACKET_GOOD || self->agreed > 2 * agreed + 1)
         return mirrored;
-    self->mirrored = !self->mirrored;
-    return try_orientation(self);
+    return try_other_orientation(self);
 }
 
 struct packet payload_read(struct payload_reader *self, const struct decoder_pair *decoders) {
     self->decoders = decoders;
     memset(self->is_agreed, false, self->demodulator.symbols.shape.codewords);
+    gather(self);
     return try_both_orientations(self);
 }
 
@@ -188,6 +217,7 @@ struct packet payload_read_again(struct payload_reader *self, struct packet fail
     for (int pass = 1, before = -1;
          packet.status != PACKET_GOOD && pass <= MOST_PASSES && self->agreed > before; ++pass) {
         before = self->agreed;
+        note_signs(self);
         if (self->agreed > 0) {
             if (isnan(self->unaided.snr_db))
                 self->unaided = diagnose(demodulator);
@@ -195,7 +225,9 @@ struct packet payload_read_again(struct payload_reader *self, struct packet fail
             demodulator_repeat(demodulator);
         }
         refine_burst(demodulator, 2, true);
-        packet = try_both_orientations(self);
+        gather(self);
+        if (note_signs(self) >= FEW_CHANGES || shape.codewords - self->agreed < MANY_DOUBTS)
+            packet = try_both_orientations(self);
     }
     if (self->kept && packet.status != PACKET_GOOD) {
         add_kept(self, self->kept->soft, LONGEST_EXTENDED);

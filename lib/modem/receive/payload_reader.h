@@ -16,6 +16,7 @@ struct payload_reader {
     struct header header;
     bool mirrored;
     uint8_t *code_bits;
+    uint8_t *signs;       // of the soft values before a further pass
     uint8_t *first_bits;  // the bits that the shorter list gave
     uint8_t *second_bits; // and the longer one
     bool *is_agreed;      // [codeword]: both gave the same in the last try
