@@ -43,6 +43,12 @@ def scene(random):
     return samples, starts
 
 
+def test_threads_list_the_same_bursts(scene):
+    one, three = (cli(f"inspect a.cf32 {OPTIONS} --csv --threads {n}").stdout for n in (1, 3))
+    assert one == three and len(one.splitlines()) == 1 + len(MODES)
+    assert "1 to 256" in cli(f"inspect a.cf32 {OPTIONS} --threads 0", status=2).stderr
+
+
 def test_each_burst_is_listed(scene):
     result = cli(f"inspect a.cf32 {OPTIONS} --csv --plot a.png --burst 2")
     rows = list(csv.DictReader(result.stdout.splitlines()))

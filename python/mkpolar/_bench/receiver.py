@@ -70,14 +70,21 @@ def _memory_for_longest_packet() -> float:
         return _resident_megabytes() - before
 
 
+def _rate(block: Any, samples: Any, seconds: float) -> float:
+    with endless_source(samples) as source:
+        return rate_of([source, block], partial(block.nitems_read, 0), seconds)
+
+
 def speeds(setup: Setup) -> Table:
     code = Code(1944, 972)
-    rows = [["input", "Msample/s", "good packets", "damaged"]]
+    rows = [["input", "Msample/s", "on two threads", "good packets", "damaged"]]
     for name, samples in _loads(code):
-        block = _native.burst_receiver(code, setup.list_size, isa=setup.isa)
-        with endless_source(samples) as source:
-            rate = rate_of([source, block], partial(block.nitems_read, 0), setup.seconds / 6)
-            rows.append([name, f"{1e-6 * rate:.1f}", str(block.received()), str(block.damaged())])
+        one, two = (
+            _native.burst_receiver(code, setup.list_size, isa=setup.isa, threads=threads)
+            for threads in (1, 2)
+        )
+        rates = (f"{1e-6 * _rate(block, samples, setup.seconds / 6):.1f}" for block in (one, two))
+        rows.append([name, *rates, str(one.received()), str(one.damaged())])
     return (
         "The burst receiver: 4 samples a symbol, bursts back to back, version 1 in (1944,972); "
         f"mean rate.\nThe longest packet in bpsk-1/4 takes {_memory_for_longest_packet():.0f} MB.",

@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     ends.add_arguments(parser, gain=20, required=False)
     link.add_code_arguments(parser)
-    common.add_decoder_arguments(parser)
+    link.add_receiver_arguments(parser)
 
 
 def _name_source(arguments: argparse.Namespace) -> None:

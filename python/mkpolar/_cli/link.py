@@ -147,10 +147,20 @@ def transmitter_from(arguments: argparse.Namespace, code: Optional[Code], **sett
     )
 
 
-def receiver_from(arguments: argparse.Namespace, code: Optional[Code], sps: float) -> Any:
-    return _native.burst_receiver(
-        code, samples_per_symbol=sps, **common.given(arguments, common.DECODER_SETTINGS)
+def add_receiver_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_decoder_arguments(parser).add_argument(
+        "--threads",
+        type=common.number(1, 256, whole=True),
+        help="of the receiver, for high sample rates; the packets are the same; default: 1",
     )
+
+
+def receiver_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    return common.given(arguments, (*common.DECODER_SETTINGS, "threads"))
+
+
+def receiver_from(arguments: argparse.Namespace, code: Optional[Code], sps: float) -> Any:
+    return _native.burst_receiver(code, samples_per_symbol=sps, **receiver_settings(arguments))
 
 
 def show_sent(bar: Any, transmitter: Any) -> None:

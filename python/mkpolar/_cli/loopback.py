@@ -74,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="samples per symbol; default: 4",
     )
     link.add_code_arguments(parser)
-    common.add_decoder_arguments(parser)
+    link.add_receiver_arguments(parser)
 
 
 def _advice(arguments: argparse.Namespace) -> str:
@@ -109,6 +109,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         link.check_target(arguments.output, arguments.code)
     if arguments.mode == AUTOMATIC:
+        if arguments.threads is not None:
+            raise ValueError(
+                "--mode auto runs stations, which have one thread; leave out --threads"
+            )
         impairments = _impairments(arguments, Fraction(1))
         return station_loopback.run(arguments, impairments, _advice(arguments))
     if arguments.duplex:

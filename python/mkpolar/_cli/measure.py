@@ -103,7 +103,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the most packets in a point; default: {ERRORS_AT_LOWEST} divided by --lowest-per",
     )
     common.add_code_arguments(parser, several=True)
-    common.add_decoder_arguments(parser)
+    link.add_receiver_arguments(parser)
 
 
 def _bursts(arguments: argparse.Namespace) -> list[Burst]:

@@ -97,7 +97,7 @@ def open_link(
     arguments: argparse.Namespace, stack: ExitStack
 ) -> tuple[Link, Callable[[], dict[str, str]]]:
     """The link, which closes with the stack, and a function that gives the facts about it."""
-    decoder = common.given(arguments, common.DECODER_SETTINGS)
+    decoder = link.receiver_settings(arguments)
     if arguments.channel:
         impairments = Impairments(0, seed=arguments.seed, kinds=_kinds(arguments))
         return ModelLink(impairments, decoder), lambda: {"link": describe(arguments)}

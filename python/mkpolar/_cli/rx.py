@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     ends.add_arguments(parser, gain=20)
     link.add_code_arguments(parser)
-    common.add_decoder_arguments(parser)
+    link.add_receiver_arguments(parser)
 
 
 @contextmanager
