@@ -24,7 +24,8 @@ add_library(mkpolar-modem STATIC
     receive/demodulator.c receive/sampler.c receive/echoes.c receive/equaliser.c receive/gain.c
     receive/layout.c receive/symbols.c receive/noise.c receive/refinement.c
     receive/decoders.c receive/header_reader.c receive/payload_reader.c receive/burst_reader.c
-    receive/diagnosis.c
+    receive/diagnosis.c receive/false_lock.c receive/pilots.c receive/leftovers.c
+    receive/causes.c
     survey/close_look.c survey/excerpts.c survey/signals.c survey/subband.c survey/survey.c
     survey/symbol_rate.c)
 target_include_directories(mkpolar-modem

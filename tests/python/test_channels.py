@@ -41,6 +41,7 @@ CASES = {
     "drift": ("qpsk-1/2", 1500, air.offset(0.1, 5e-6), 3.5),
     "frequency step": ("qpsk-1/2", 500, air.frequency_step(-0.008), 5),
     "phase noise": ("16qam-3/4", 500, air.phase_noise(1.5), 15),
+    "strong phase noise": ("qpsk-1/2", 500, air.phase_noise(12), 5.5),
     "clock": ("16qam-1/2", 1500, air.clock_offset(-400), 8.5),
     "huge tone": ("qpsk-1/2", 200, air.tones(45), 3.5),
     "tones near DC": ("qpsk-1/2", 200, air.tones(25, 10, within=0.01), 6),
@@ -123,6 +124,12 @@ def clipped(signal, _):
         ("phase noise", "64qam-2/3", air.phase_noise(6), 17),
         ("lost samples", "qpsk-3/4", lambda x, _: np.delete(x, slice(7000, 7301)), 12),
         ("distortion", "64qam-2/3", clipped, 40),
+        ("frequency drift", "16qam-1/2", air.offset(0.01, 8e-5), 9),
+        ("frequency drift", "qpsk", air.frequency_step(0.03), 6),
+        ("lost samples", "qpsk", lambda x, _: np.insert(x, 9000, np.zeros(777)), 6),
+        ("echoes", "qpsk-3/4", air.echoes([0, 40], [0, -3]), 9),
+        ("interference", "qpsk-3/4", air.neighbour(1, 10), 9),
+        ("unknown", "64qam-2/3", lambda x, _: x + 0.3 * x.conj(), 30),
     ],
 )
 def test_the_likeliest_cause(cause, mode, channel, esn0, random):
@@ -130,6 +137,46 @@ def test_the_likeliest_cause(cause, mode, channel, esn0, random):
     assert Counter(metadata["cause"] for metadata, _ in damaged)[cause] >= max(
         8, 0.75 * len(damaged)
     )
+
+
+def causes_in(pieces, random, esn0=20):
+    """The damaged bursts' causes, and the good payloads."""
+    good, damaged = receive(None, air.on_air(pieces, len(pieces), air.clear, esn0, random))
+    return [metadata["cause"] for metadata, _ in damaged], payloads_of(good)
+
+
+@pytest.mark.blocks
+def test_a_collision_is_told_from_a_burst_that_lost_its_end(random):
+    payloads = [random.bytes(600) for _ in range(2)]
+    first, second = transmit(None, payloads, mode="qpsk-3/4")
+    cut = len(first) // 3
+
+    def talked_over(size):
+        return np.pad(first, (0, cut)) + size * np.pad(second, (cut, 0))
+
+    assert causes_in([talked_over(4)], random) == (["collision"], payloads[1:])
+    assert causes_in([talked_over(1)], random) == (["collision"] * 2, [])
+    assert causes_in([np.r_[first[:cut], second]], random) == (["lost samples"], payloads[1:])
+
+
+def test_a_recording_that_ends_within_a_burst_has_lost_no_samples(random):
+    bursts = transmit(None, [random.bytes(600)], mode="qpsk-3/4")
+    (heard,) = air.on_air(bursts, 1, air.clear, 15, random)
+    _, ((metadata, _),) = receive(None, [heard[: len(heard) // 2]])
+    assert metadata["cause"] == "end of input"
+
+
+@pytest.mark.blocks
+@pytest.mark.parametrize("carrier", [0.3, -0.42, 0.5, -0.65, 0.85, -0.9, 1, -1])
+def test_a_far_carrier_is_decoded_or_named(carrier, random):
+    def off_tune(signal, _):
+        return signal * np.exp(2j * np.pi * carrier / air.SPS * np.arange(len(signal)))
+
+    good, damaged = send("16qam-1/2", 300, off_tune, 22, 10, random)
+    assert len(good if abs(carrier) < 0.7 else damaged) >= 9
+    for metadata, _ in good + damaged:
+        assert metadata["frequency_offset"] == pytest.approx(carrier, abs=0.01)
+    assert all(metadata["cause"] == "carrier out of range" for metadata, _ in damaged)
 
 
 @pytest.mark.parametrize("mode", ["qpsk", "qpsk-1/2", "16qam-1/2"])

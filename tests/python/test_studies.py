@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The studies behind the tables of constants work on the library's own models, and the link is as
-near to perfect synchronisation as the README says."""
+near to perfect synchronisation as the manual says."""
 import math
 import re
 
@@ -12,16 +12,15 @@ from gnuradio.mkpolar._code import rebuild
 import air
 import burst_codes
 import burst_model
+import causes
 import gain_bank
 import internals
 import precoded_fit
 from flowgraph_tools import payloads_of, receive, transmit
 from tools import ROOT
 
-MARGIN = float(
-    re.search(r"at most (\S+) dB more than perfect", (ROOT / "README.md").read_text())[1]
-)
 LINK = (ROOT / "docs/link.md").read_text()
+MARGIN = float(re.search(r"at most (\S+) dB more than perfect", LINK)[1])
 
 
 @pytest.mark.full
@@ -41,6 +40,14 @@ def test_the_link_needs_little_more_than_perfect_synchronisation(mode, random):
     good, _ = receive(None, air.on_air(bursts, count, air.offset(0.02), esn0 + MARGIN, random))
     assert set(payloads_of(good)) == set(payloads)
     assert count - len(good) <= perfect * count
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("kind", causes.KINDS)
+def test_each_cause_is_named_rightly(kind, random):
+    named = causes.named_causes(kind, causes.ENOUGH, random)
+    total = sum(named.values())
+    assert named[kind] >= 0.9 * total and total - named[kind] - named["unknown"] < 0.05 * total
 
 
 def test_the_precoded_fit_has_the_librarys_model():

@@ -13,21 +13,25 @@ mkp_status burst_reader_init(struct burst_reader *self, const struct codebook *b
 
 void burst_reader_free(struct burst_reader *self) { payload_reader_free(&self->payload); }
 
-void burst_close(struct burst_reader *self, struct window window, enum ending ending) {
+void burst_close(struct burst_reader *self, struct window window, enum ending ending,
+                 double preamble) {
     struct demodulator *demodulator = &self->payload.demodulator;
     const double sent = (double)demodulator_end(demodulator) - demodulator->detection.time;
     const double missing = (double)(demodulator_end(demodulator) - window.end);
     self->is_readable = missing <= sent / 2;
-    self->circumstances.ending = missing > 2 * END_MARGIN ? ending : ENDED_WHOLE;
-    self->circumstances.heard =
-        min_int(demodulator->symbols.count,
-                demodulator->symbols.count + END_MARGIN - (int)fmax(0, missing / 2));
+    struct circumstances *own = &self->circumstances;
+    own->ending = missing > 2 * END_MARGIN ? ending : ENDED_WHOLE;
+    // A preamble that overlaps the burst's own is more likely its echo.
+    const double since = (preamble - demodulator->detection.time) / 2;
+    own->has_rival = since > PREAMBLE_SYMBOLS && since < demodulator->symbols.count;
+    own->alone_until = own->has_rival ? (int)since : demodulator->symbols.count;
     if (!self->is_readable)
         symbols_shorten(&demodulator->symbols,
                         max_int(demodulator->sampler.symbol + BLOCK,
                                 (int)(demodulator->symbols.count * (1 - missing / sent))));
     while (!demodulator->complete)
         demodulator_step(demodulator, window);
+    own->was_on_air = is_on_air_before(demodulator, own->alone_until);
 }
 
 void burst_refine(struct burst_reader *self) {

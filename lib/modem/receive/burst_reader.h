@@ -26,8 +26,10 @@ mkp_status burst_reader_init(struct burst_reader *reader, const struct codebook 
 void burst_reader_free(struct burst_reader *reader);
 
 // Demodulates the rest. Whatever is missing from the window's end on is taken as silence, which a
-// spread packet may survive. `ending` tells why that would be.
-void burst_close(struct burst_reader *reader, struct window window, enum ending ending);
+// spread packet may survive. `ending` tells why that would be. `preamble` is the time of the latest
+// preamble that has been found, which may be the burst's own.
+void burst_close(struct burst_reader *reader, struct window window, enum ending ending,
+                 double preamble);
 
 // These two follow in turn. The second fills in the reception, but for its times and impulses.
 // `decoders` is NULL when out of memory.

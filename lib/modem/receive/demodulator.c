@@ -16,9 +16,9 @@ enum {
 };
 
 // The sampler is retuned once the gain turns by more than RETUNE radians a group, but not beyond
-// MAX_FREQUENCY radians a symbol.
+// MAX_FREQUENCY radians a symbol, or SPARE_FREQUENCY beyond a preamble that was further out.
 static const float RETUNE = 0.08F;
-static const double MAX_FREQUENCY = 0.7 * M_PI;
+static const double MAX_FREQUENCY = 0.7 * M_PI, SPARE_FREQUENCY = 0.15 * M_PI;
 
 void shared_dsp_init(struct shared_dsp *self) {
     fft_init(&self->fft);
@@ -124,6 +124,7 @@ static void train(struct demodulator *self) {
             break;
         paths = self->echoes.path_count;
     }
+    self->preamble_paths = self->echoes.path_count;
     const float factor = equaliser_design(&self->equaliser, &self->echoes, sounding.noise);
     echoes_scale(&self->echoes, 1 / factor, false);
     echoes_scale(&self->echoes, factor, true);
@@ -243,10 +244,10 @@ static void demodulate_block(struct demodulator *self) {
            KEPT_DECISIONS * sizeof *self->sent_variances);
     sampler_advance(&self->sampler, BLOCK);
     const float off_tune = cargf(estimate.rotation);
+    const double most = fmax(MAX_FREQUENCY, fabs(self->detection.frequency) + SPARE_FREQUENCY);
     if (fabsf(off_tune) > RETUNE)
         self->sampler.frequency =
-            fmax(-MAX_FREQUENCY,
-                 fmin(MAX_FREQUENCY, self->sampler.frequency + 0.7 * off_tune / GROUP_SYMBOLS));
+            fmax(-most, fmin(most, self->sampler.frequency + 0.7 * off_tune / GROUP_SYMBOLS));
 }
 
 static void demodulate(struct demodulator *self) {

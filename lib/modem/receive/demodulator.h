@@ -34,6 +34,7 @@ struct demodulator {
     int64_t room;          // for those
     bool complete;
     float tone_power; // of the strongest
+    int preamble_paths;
 
     struct sampler sampler;
     struct echoes echoes;

@@ -209,24 +209,30 @@ static bool run_acquisition(struct detector *self, int64_t first, struct detecti
     return found;
 }
 
-int detector_search(struct detector *self, struct window window, int64_t first,
-                    struct detection *detections) {
-    const struct signal cleaned = SIGNAL(self->cleaned);
-    window_read(window, first - LEAD_IN, SEARCH_SPAN, cleaned);
-    cancel_tones(self->tones, cleaned, SEARCH_SPAN);
-    matched_values(self->filter, cleaned, LEAD_IN - POWER_REACH, SEARCH_AHEAD,
-                   SIGNAL(self->filtered));
-    scale_symbols(self);
-    run_noncoherent_stage(self);
+// Whole symbols cannot tell half a symbol rate above from as much below, so both are tried.
+static bool run_outer_acquisition(struct detector *self, int64_t first,
+                                  struct detection *detection) {
+    struct detection below = *detection;
+    below.frequency -= M_PI;
+    detection->frequency += M_PI;
+    const bool is_above = run_acquisition(self, first, detection);
+    const bool is_below = run_acquisition(self, first, &below);
+    if (is_below && (!is_above || below.amplitude > detection->amplitude))
+        *detection = below;
+    return (is_above || is_below) && detection->correlation > SURE_PREAMBLE;
+}
 
-    // Of the places that may be one burst's paths, the strongest goes on.
+// Of the places that may be one burst's paths, the strongest goes on.
+static int run_stages(struct detector *self, int64_t first, bool is_outer,
+                      struct detection *detections) {
+    run_noncoherent_stage(self);
     int count = 0;
     struct detection best = {.correlation = 0};
     for (int lane = 0, place = 0; place <= SEARCH_BLOCK; ++place) {
         place = next_place(self, place, &lane);
         if (best.correlation > 0 && (place == SEARCH_BLOCK || place > best.time + SAME_BURST)) {
             ASSERT(count < MOST_DETECTIONS); // They lie more than SAME_BURST apart.
-            if (run_acquisition(self, first, &best))
+            if ((is_outer ? run_outer_acquisition : run_acquisition)(self, first, &best))
                 detections[count++] = best;
             best.correlation = 0;
         }
@@ -236,4 +242,52 @@ int detector_search(struct detector *self, struct window window, int64_t first,
             best = own;
     }
     return count;
+}
+
+// Tells whether the power doubles somewhere in the block, as it does where a strong burst begins.
+// The silence before a burst covers two whole cells.
+static VECTORISED(bool, has_onset, (struct signal cleaned), (cleaned)) {
+    enum { CELL = 2 * LANES, BEFORE = 3, AFTER = 5, CELLS = BEFORE + SEARCH_BLOCK / CELL + AFTER };
+    float powers[CELLS];
+    for (ptrdiff_t cell = 0; cell < CELLS; ++cell) {
+        const struct signal own = from(cleaned, LEAD_IN + (cell - BEFORE) * CELL);
+        float lanes[LANES];
+#pragma omp simd
+        for (int i = 0; i < LANES; ++i)
+            lanes[i] = squared(value_at(own, i)) + squared(value_at(own, LANES + i));
+        powers[cell] = sum_of_lanes(lanes);
+    }
+    int rises = 0;
+    for (const float *own = powers; own + BEFORE + AFTER <= powers + CELLS; ++own)
+        rises |= own[4] + own[5] + own[6] + own[7] > 4 * (own[0] + own[1]);
+    return rises;
+}
+
+// This moves every carrier by half a symbol rate.
+static void negate_odd_symbols(struct detector *self) {
+    for (int half = 0; half < 2; ++half)
+        for (int i = 1; i < SYMBOLS; i += 2) {
+            set_at(SIGNAL(self->scaled[half]), i, -value_at(SIGNAL(self->scaled[half]), i));
+            for (int part = 0; part < 2; ++part)
+                self->rounded[half][part][i] = (int16_t)-self->rounded[half][part][i];
+        }
+}
+
+int detector_search(struct detector *self, struct window window, int64_t first,
+                    struct detection *detections) {
+    const struct signal cleaned = SIGNAL(self->cleaned);
+    window_read(window, first - LEAD_IN, SEARCH_SPAN, cleaned);
+    cancel_tones(self->tones, cleaned, SEARCH_SPAN);
+    matched_values(self->filter, cleaned, LEAD_IN - POWER_REACH, SEARCH_AHEAD,
+                   SIGNAL(self->filtered));
+    scale_symbols(self);
+    const int count = run_stages(self, first, false, detections);
+    for (int i = 0; i < count; ++i)
+        if (detections[i].correlation > SURE_PREAMBLE)
+            return count;
+    if (!has_onset(cleaned))
+        return count;
+    negate_odd_symbols(self);
+    const int outer_count = run_stages(self, first, true, detections);
+    return outer_count ? outer_count : count;
 }

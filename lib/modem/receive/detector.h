@@ -8,6 +8,9 @@
 //
 // Each symbol is first divided by the RMS level around it, so the rate of false alarms is the same
 // at any level.
+//
+// Where the level rises and no preamble is found, the stages run again on the carriers up to half a
+// symbol rate further out. A strong burst that is out of range is thus reported, and not missed.
 #pragma once
 
 #include "modem/receive/acquisition.h"
@@ -24,6 +27,9 @@ enum { CARRIER_PERIOD = 28, SUMMED = 4, SUMS = PREAMBLE_SYMBOLS / SUMMED };
 
 // The paths of one burst lie no more than SAME_BURST samples apart.
 enum { SAME_BURST = 28, MOST_DETECTIONS = SEARCH_BLOCK / SAME_BURST + 1 };
+
+// Noise or a payload hardly ever correlates this well.
+static const float SURE_PREAMBLE = 24;
 
 struct detector {
     const struct matched_filter *filter;

@@ -22,6 +22,21 @@ struct demodulator;
 // Describes a complete and refined burst, but for the cause.
 struct conditions diagnose(const struct demodulator *demodulator);
 
+// Signal-to-noise ratios after the equaliser. `faded` is the steady one with the capacity that the
+// gain's changes leave, and `disturbed` allows for the noise's changes too.
+struct ratios {
+    float mean;
+    float head; // in the preamble
+    float faded;
+    float disturbed;
+    int pulsed; // groups
+};
+
+struct ratios measure_ratios(const struct demodulator *demodulator);
+
+// Keeps a signal-to-noise ratio within what the receiver can measure.
+double decibels(double ratio);
+
 #ifdef __cplusplus
 }
 #endif

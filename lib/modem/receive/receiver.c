@@ -64,8 +64,7 @@ struct slip {
     struct burst_reader reader;
     bool has_payload;          // to decode; if not, the reception is ready
     struct decoders *decoders; // NULL when out of memory
-    bool met_impulse;
-    bool follows_hidden; // The last burst that had an orientation was one that hides it.
+    bool follows_hidden;       // The last burst that had an orientation was one that hides it.
 };
 
 struct receiver {
@@ -91,7 +90,8 @@ struct receiver {
     int64_t closed; // bursts; the open one has this number
     int64_t reported;
     bool receiving;
-    int64_t claimed_until; // the latest end of a burst that the next header cut short
+    int64_t occupied_until; // by the latest burst that was on the air when it was closed
+    double latest_preamble; // the time of the latest that was surely one
 
     // A burst that hides its orientation is first tried as the one before it came.
     bool last_hid;
@@ -232,7 +232,8 @@ static void report_bursts(struct receiver *self, int64_t least) {
     crew_work_until(&self->crew, DECODING, least);
     for (const int64_t done = crew_done(&self->crew, DECODING); self->reported < done;) {
         struct slip *slip = slip_of(self, self->reported++);
-        slip->reader.reception.conditions.interference |= slip->met_impulse ? IMPULSES : 0;
+        if (slip->reader.circumstances.met_impulse)
+            slip->reader.reception.conditions.interference |= IMPULSES;
         self->listener.handler(self->listener.user, &slip->reader.reception);
     }
 }
@@ -245,7 +246,8 @@ static void hand_over(struct receiver *self, const struct demodulator *demodulat
     const double rate = self->front_end.samples_per_symbol;
     slip->reader.reception.sample = input_sample(self, time);
     slip->reader.reception.samples = llround((demodulator->symbols.count - LEAD_SYMBOLS) * rate);
-    slip->met_impulse = front_end_met_impulse(&self->front_end, time, (double)end);
+    slip->reader.circumstances.met_impulse =
+        front_end_met_impulse(&self->front_end, time, (double)end);
     crew_offer(&self->crew, DECODING);
     report_bursts(self, self->closed + 1 - self->slip_count);
 }
@@ -262,9 +264,10 @@ static void close_burst(struct receiver *self, int64_t end, enum ending ending) 
     struct slip *slip = slip_of(self, self->closed);
     struct payload_reader *payload = &slip->reader.payload;
     const int64_t last_symbol = demodulator_end(&payload->demodulator) - 2 * (int64_t)END_MARGIN;
-    if (ending == ENDED_BY_HEADER && last_symbol > self->claimed_until)
-        self->claimed_until = last_symbol;
-    burst_close(&slip->reader, window_until(self, end), ending);
+    burst_close(&slip->reader, window_until(self, end), ending,
+                ending == ENDED_BY_HEADER ? (double)end : self->latest_preamble);
+    if (slip->reader.circumstances.was_on_air && last_symbol > self->occupied_until)
+        self->occupied_until = last_symbol;
     slip->decoders = !self->listener.combiner || combine(self, payload) ? self->decoders : NULL;
     slip->reader.wants_symbols = self->listener.wants_symbols;
     self->receiving = false;
@@ -299,7 +302,7 @@ static void open_burst(struct receiver *self, const struct demodulator *headers,
                        const struct decoded_header *decoded) {
     const struct detection *detection = &headers->detection;
     if (self->receiving)
-        close_burst(self, (int64_t)detection->time - 2 * (int64_t)LEAD_SYMBOLS, ENDED_BY_HEADER);
+        close_burst(self, (int64_t)detection->time, ENDED_BY_HEADER);
     enum packet_status status = check_header(self, decoded);
     const struct combiner *combiner = self->listener.combiner;
     if (combiner && !(decoded->is_known && combiner->accepts(self->listener.user, &decoded->header,
@@ -315,8 +318,8 @@ static void open_burst(struct receiver *self, const struct demodulator *headers,
     self->receiving = slip->has_payload = status == PACKET_GOOD;
     if (self->receiving) {
         guess_orientation(self, slip);
-        reader->circumstances.overlapped =
-            (int)fmax(0, LEAD_SYMBOLS + ((double)self->claimed_until - detection->time) / 2);
+        reader->circumstances.is_overlapped =
+            (double)self->occupied_until > detection->time + 2 * PREAMBLE_SYMBOLS;
     } else {
         reader->reception.conditions = diagnose(headers);
         hand_over(self, headers, demodulator_end(headers) - 2 * (int64_t)END_MARGIN);
@@ -349,6 +352,8 @@ static void try_header(struct receiver *self, struct pending *pending) {
 }
 
 static void await_header(struct receiver *self, const struct detection *detection) {
+    if (detection->correlation > SURE_PREAMBLE)
+        self->latest_preamble = detection->time;
     struct pending *latest = self->pending + max_int(self->pending_count - 1, 0);
     if (self->pending_count && detection->time - latest->detection.time <= SAME_BURST) {
         if (detection->correlation > latest->detection.correlation)
@@ -490,6 +495,6 @@ void receiver_finish(struct receiver *self, struct decoders *decoders, struct li
         close_burst(self, self->window.end, ENDED_WITH_INPUT);
     receiver_flush(self, listener);
     self->pending_count = 0;
-    self->claimed_until = 0;
+    self->occupied_until = 0;
     self->padding += self->front_end.delay;
 }
