@@ -9,7 +9,6 @@ import os
 import pickle
 import struct
 import subprocess
-import sys
 import tarfile
 import warnings
 import wave
@@ -34,7 +33,7 @@ from recording_tools import (
     tar_of,
     wav_of,
 )
-from tools import DATA, ROOT, cli, run
+from tools import DATA, ROOT, cli, peak_kilobytes
 
 
 @pytest.fixture
@@ -231,6 +230,7 @@ def test_rate_and_centre_in_a_name(name, rate, centre):
     [
         ("center_frequency=433920000\r\nsample_rate=500000\r\nlatitude=1.5\r\n", 5e5, None),
         ("\ufeffSample_Rate = 500000\ncenter_frequency = 433920000", 5e5, None),
+        ('center_frequency="433920000"\nsample_rate=500000 ; typed\n', 5e5, None),
         ("center_frequency=433920000\r\nsample_ra", None, "is truncated, or lacks its sample_rate"),
         ("center_frequency=433920000\nsample_rate=500k\n", None, "sample_rate as '500k'"),
         ("center_frequency=433920000\nsample_rate=0\n", None, "sample_rate as '0'"),
@@ -430,14 +430,13 @@ def test_the_sigmf_extension_has_its_specification(data):
     assert keys and all(f"| `{key}` |" in page for key in keys)
 
 
-PEAK_MEMORY = """
-import resource, sys
+READ_ALL = """
+import sys
 from gnuradio.mkpolar._files.recordings import open_recording
 from gnuradio.mkpolar._link.retuning import on_one_centre
 recording = open_recording(sys.argv[1])
 chunks = on_one_centre(recording, 915e6, 915e6, 2.4e6) if recording.tunings else recording.chunks()
-count = sum(map(len, chunks))
-print(count * recording.sample_bytes, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+assert sum(map(len, chunks)) * recording.sample_bytes == int(sys.argv[2])
 """
 
 
@@ -467,10 +466,8 @@ def test_memory_stays_flat_at_2_gb(name):
     for size in 1 << 23, 1 << 31:
         write_long(name, size)
         try:
-            count, kilobytes = map(int, run(sys.executable, "-c", PEAK_MEMORY, name).stdout.split())
+            peaks.append(peak_kilobytes(READ_ALL, name, str(size)))
         finally:
             with suppress(OSError):
                 os.remove(name)
-        assert count == size
-        peaks.append(kilobytes)
     assert peaks[1] < peaks[0] + 5000

@@ -4,7 +4,6 @@ import hashlib
 import io
 import os
 import struct
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from gnuradio.mkpolar import Code
 from gnuradio.mkpolar._link.transfer import Collector, packets, repair_count, survey
 
 from flowgraph_tools import receive, transmit
-from tools import DATA, cli, run
+from tools import DATA, cli, peak_kilobytes
 
 STORED_TEXT = b"".join(b"%d squared is %d. " % (n, n * n) for n in range(400))
 
@@ -194,8 +193,7 @@ def test_a_version_2_partial_file():
     assert Path("out").read_bytes() == STORED_TEXT
 
 
-PEAK_MEMORY = """
-import resource, sys
+SEND_AND_MEND = """
 from gnuradio.mkpolar._link.transfer import Collector, packets, repair_count, survey
 with open("in", "rb") as file, open("journal", "w+b") as journal:
     transfer, collector = survey(file, 16), Collector(journal)
@@ -203,14 +201,13 @@ with open("in", "rb") as file, open("journal", "w+b") as journal:
         if i % 1000:
             collector.add(packet)
 assert collector.complete and collector.mended
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
 @pytest.mark.full
 def test_memory_does_not_grow_with_the_pieces(random):
-    def peak_kilobytes(pieces):
+    def peak_for(pieces):
         Path("in").write_bytes(random.bytes(16 * pieces))
-        return int(run(sys.executable, "-c", PEAK_MEMORY).stdout)
+        return peak_kilobytes(SEND_AND_MEND)
 
-    assert peak_kilobytes(120000) < peak_kilobytes(1000) + 5000
+    assert peak_for(120000) < peak_for(1000) + 5000

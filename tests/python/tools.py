@@ -4,7 +4,9 @@ import csv
 import itertools
 import json
 import math
+import re
 import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
@@ -13,6 +15,7 @@ import numpy as np
 from forked_command import run_forked
 
 TIMEOUT = 240
+PRINT_STATUS = "\nprint(open('/proc/self/status').read())"
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 VECTORS = json.loads((DATA / "vectors.json").read_text())
@@ -95,6 +98,12 @@ def reference_rows(source):
 def checked(result, status):
     assert result.returncode == status, result.stdout[-3000:] + result.stderr[-3000:]
     return result
+
+
+def peak_kilobytes(program, *arguments):
+    """Of some Python. Its ru_maxrss would start at this process's size, and hide a growth."""
+    status = run(sys.executable, "-c", program + PRINT_STATUS, *arguments).stdout
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1])
 
 
 def run(*command, status=0, **settings):

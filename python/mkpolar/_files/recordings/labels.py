@@ -53,7 +53,7 @@ def _from_notes(path: str) -> Label:
     except (ValueError, OSError):
         return Label()
     stated = {
-        key: {one.strip() for one in re.findall(rf"(?im)^[ \t]*{key}[ \t]*=(.*)", text)}
+        key: {one.strip(' \t\r"') for one in re.findall(rf"(?im)^[ \t]*{key} *=([^#;\n]*)", text)}
         for key in ("sample_rate", "center_frequency")
     }
 
