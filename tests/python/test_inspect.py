@@ -161,6 +161,29 @@ def test_a_rare_and_weak_signal_is_measured_beside_a_strong_one(random):
     assert "try --symbol-rate 300000\n" in said and "--symbol-rate 9600 --offset 700000" in said
 
 
+@pytest.mark.parametrize(
+    "rate, symbol_rate, pitch, passband",
+    [
+        (48000, 1200, 1500, (50, 3400)),
+        (12000, 1200, 1500, (300, 2700)),
+        (8000, 300, 1900, (300, 2700)),
+    ],
+)
+def test_bursts_in_the_noise_of_an_ssb_passband(rate, symbol_rate, pitch, passband, random):
+    """Es/N0 is 8 dB, and the pauses are as long as the manual asks."""
+    sps = rate / symbol_rate
+    bursts = transmit(None, [random.bytes(150) for _ in range(2)], sps=sps, mode="qpsk-1/2")
+    sent = np.concatenate([np.pad(burst, 33000) for burst in bursts])
+    audio = (sent * np.exp(2j * np.pi * pitch / rate * np.arange(len(sent)))).real
+    audio += 0.25 * (sps / 10**0.8) ** 0.5 * random.standard_normal(len(audio))
+    frequencies = np.fft.rfftfreq(len(audio), 1 / rate)
+    spectrum = np.fft.rfft(audio) * (frequencies > passband[0]) * (frequencies < passband[1])
+    soundfile.write("a.wav", 0.2 * np.fft.irfft(spectrum), rate)
+    advice = cli("inspect a.wav").stdout.split("to hear it, try ")[1].splitlines()[0]
+    assert advice.startswith(f"--symbol-rate {symbol_rate} --offset ")
+    assert "2 good, 0 damaged" in cli(f"inspect a.wav {advice}").stdout
+
+
 def test_a_band_of_noise_has_no_symbol_rate(random):
     spectrum = noise(1 << 19, random)
     spectrum[50000:90000] *= 10

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 // Each step narrows the band by ZOOM, until the signal spans ENOUGH_BINS.
 enum { BINS = SURVEY_BINS, ZOOM = 4, ENOUGH_BINS = 48, PEAK_REACH = 5 };
@@ -28,7 +29,7 @@ static bool find_band(struct view view, double reach, struct found_signal *band)
         return false;
     survey_write(survey, (const float *)view.samples.values, view.samples.count);
     struct found_signal found[MOST_BANDS + MOST_LINES];
-    const int count = find_signals(survey_spectrogram(survey), found);
+    const int count = find_signals(survey_spectrogram(survey), WHITE_NOISE, found);
     survey_destroy(survey);
     for (int i = count - 1; i >= 0; --i)
         if (found[i].width > 0 && fabs(found[i].centre) * view.width < reach)
@@ -52,7 +53,8 @@ static bool examine(struct samples all, struct found_signal *signal) {
     bool has_memory = true;
     while (has_memory && is_too_narrow(view, band)) {
         const double centre = (band.centre - view.centre) / view.width;
-        view = (struct view){subband(view.samples, centre, ZOOM), band.centre, view.width / ZOOM};
+        view = (struct view){subband(view.samples, centre, ZOOM, ZOOM), band.centre,
+                             view.width / ZOOM};
         free(narrowed);
         narrowed = view.samples.values;
         has_memory = narrowed && find_band(view, reach, &band);
@@ -107,9 +109,52 @@ static bool repeats_another(const struct found_signal *found, int count, struct 
     return false;
 }
 
+// A symbol rate that was found in a passband comes with the passband's centre, which will not do.
+static bool is_measured(const struct found_signal *found, int count, struct found_signal band) {
+    for (int i = 0; i < count; ++i)
+        if (found[i].has_symbol_rate && fabs(band.centre - found[i].centre) < found[i].width / 8)
+            return true;
+    return false;
+}
+
+// Lists the signal first. It replaces a band around it, unless that has another symbol rate.
+// Returns the new count.
+static int replace_passband(struct found_signal *found, int count, struct found_signal signal) {
+    int kept = 0;
+    for (int i = 0; i < count; ++i) {
+        const bool is_around = fabs(signal.centre - found[i].centre) < found[i].width / 2;
+        const bool is_other =
+            found[i].has_symbol_rate && fabs(found[i].width / signal.width - 1) > 0.01;
+        if (is_other || !is_around)
+            found[kept++] = found[i];
+    }
+    memmove(found + 1, found, kept * sizeof *found);
+    found[0] = signal;
+    return kept + 1;
+}
+
+// The noise in a receiver's passband looks like one lasting signal, and hides the bursts in it.
+static int add_hidden_signals(const struct survey *survey, struct samples all,
+                              struct found_signal *found, int count) {
+    struct found_signal rough[MOST_BANDS + MOST_LINES];
+    const int listed = find_signals(survey_spectrogram(survey), LASTING_SPECTRUM, rough);
+    for (int i = 0; i < listed; ++i) {
+        if (rough[i].width == 0 || is_measured(found, count, rough[i]))
+            continue;
+        // It is not cut out and surveyed again, since that would blur the pauses that showed it.
+        const double rate = measure_symbol_rate(all, rough[i].centre, rough[i].width);
+        if (rate < 0)
+            return -1;
+        if (rate > 0)
+            count = replace_passband(
+                found, count, (struct found_signal){rough[i].centre, rate, rough[i].snr_db, true});
+    }
+    return listed < 0 ? -1 : count;
+}
+
 int look_closely(const struct survey *survey, struct found_signal found[MOST_SIGNALS]) {
     struct found_signal rough[MOST_SIGNALS];
-    const int listed = find_signals(survey_spectrogram(survey), rough);
+    const int listed = find_signals(survey_spectrogram(survey), WHITE_NOISE, rough);
     const struct samples all = excerpts_joined(survey_excerpts(survey));
     int count = listed < 0 || !all.values ? -1 : 0;
     // A weak and narrow signal is neither a band nor a tone. It counts only with a symbol rate.
@@ -126,6 +171,8 @@ int look_closely(const struct survey *survey, struct found_signal found[MOST_SIG
         else if ((i < listed || signal.has_symbol_rate) && !repeats_another(found, count, signal))
             found[count++] = signal;
     }
+    if (count >= 0)
+        count = add_hidden_signals(survey, all, found, count);
     free(all.values);
     return count;
 }

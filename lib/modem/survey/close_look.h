@@ -10,7 +10,7 @@
 extern "C" {
 #endif
 
-enum { MOST_PEAKS = 6, MOST_SIGNALS = MOST_BANDS + MOST_LINES + MOST_PEAKS };
+enum { MOST_PEAKS = 6, MOST_SIGNALS = 2 * MOST_BANDS + MOST_LINES + MOST_PEAKS };
 
 // The survey must keep excerpts. Returns how many, or -1 when out of memory.
 int look_closely(const struct survey *survey, struct found_signal found[MOST_SIGNALS]);

@@ -19,6 +19,12 @@ static const float SIGNAL_LEVEL = 2.5F, TONE_LEVEL = 6;
 // Side lobes and rounding reach about this far below the strongest signal.
 static const float DYNAMIC_RANGE = 1e-6F;
 
+// A band that comes and goes must be off for at least this share of the time.
+static const double QUIET_SHARE = 0.1;
+
+// Cells of noise alone seldom differ by more than this factor.
+static const float QUIET_SPREAD = 1.6F;
+
 struct cells {
     int rows;
     float floor;
@@ -66,6 +72,27 @@ static float find_floor(const float *mean) {
     memcpy(sorted, mean, sizeof sorted);
     const float noise = quantile(sorted, BINS, 0.3);
     return greater(noise, DYNAMIC_RANGE * sorted[BINS - 1]) + 1e-30F;
+}
+
+// A low quantile is below the noise's mean, so it only tells which of the values are noise.
+static float quiet_level(float *history, int count) {
+    const float most = QUIET_SPREAD * quantile(history, count, QUIET_SHARE);
+    int quiet = 1;
+    while (quiet < count && history[quiet] <= most)
+        ++quiet;
+    return history[quiet / 2];
+}
+
+// Divides each bin by its own level in the quiet times, so that only what comes and goes is left.
+static void flatten_lasting(struct cells *cells) {
+    for (int bin = 0; bin < BINS; ++bin) {
+        float history[SURVEY_ROWS];
+        for (int row = 0; row < cells->rows; ++row)
+            history[row] = cells->powers[row][bin];
+        const float quiet = greater(quiet_level(history, cells->rows), cells->floor);
+        for (int row = 0; row < cells->rows; ++row)
+            cells->powers[row][bin] *= cells->floor / quiet;
+    }
 }
 
 // Writes the mean of the rows in which that bin is on, less the noise.
@@ -145,7 +172,7 @@ static bool is_skirt_of_tone(struct found_signal band, const struct found_signal
     return false;
 }
 
-int find_signals(struct spectrogram spectrogram,
+int find_signals(struct spectrogram spectrogram, enum background background,
                  struct found_signal found[MOST_BANDS + MOST_LINES]) {
     if (spectrogram.rows < LEAST_FRAMES)
         return 0;
@@ -165,6 +192,8 @@ int find_signals(struct spectrogram spectrogram,
     discount_silence(spectrogram, mean);
     take_medians(mean, around);
     cells->floor = find_floor(mean);
+    if (background == LASTING_SPECTRUM)
+        flatten_lasting(cells);
 
     struct found_signal tones[MOST_LINES];
     int tone_count = 0;

@@ -23,9 +23,12 @@ struct found_signal {
     bool has_symbol_rate; // The width is then just that.
 };
 
+// What a band must stand out from. The second is for noise that a receiver's filter has shaped.
+enum background { WHITE_NOISE, LASTING_SPECTRUM };
+
 // Writes the bands and then the tones, each with the strongest first. Returns how many, or -1 when
 // out of memory.
-int find_signals(struct spectrogram spectrogram,
+int find_signals(struct spectrogram spectrogram, enum background background,
                  struct found_signal found[MOST_BANDS + MOST_LINES]);
 
 #ifdef __cplusplus

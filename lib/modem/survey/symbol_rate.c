@@ -9,10 +9,13 @@
 
 // Bursts do not share a symbol clock, so a window is not much longer than the shortest, at about
 // 1300 symbols. Zeros fill it up, to place the line finely.
-enum { WINDOW = 512, BINS = LONGEST_FFT };
+enum { WINDOW = 1024, BINS = LONGEST_FFT };
 
 // Each edge is cut out this wide, as a share of the width that is tried.
 static const double EDGE = 0.4;
+
+// In cycles a sample. The edges of a wider signal would wrap around onto each other.
+static const double WIDEST = 0.8;
 
 // Noise that a receiver's filter has shaped makes a signal look wider, and echoes narrower.
 static const double TRIED_WIDTHS[] = {1, 0.78, 1.28, 0.6, 0.47, 1.64};
@@ -22,10 +25,11 @@ static const double TRIED_WIDTHS[] = {1, 0.78, 1.28, 0.6, 0.47, 1.64};
 static const double LEAST_EVIDENCE = 21, AMPLE_EVIDENCE = 100;
 
 // A delay of this many of the edges' samples, or 80 symbols, parts the data that they share.
-enum { PARTING_DELAY = 32 };
+enum { PARTING_DELAY = 64 };
 
 struct line {
     double frequency, evidence;
+    double background; // the power of the bins around it
 };
 
 struct periodogram {
@@ -75,15 +79,17 @@ static struct line strongest_line(const struct periodogram *self) {
     double around = 0;
     for (int i = NEAR; i < FAR; ++i)
         around += self->powers[(at + i) % BINS] + self->powers[(at + BINS - i) % BINS];
-    const double height = self->powers[at] / fmax(around / (2 * (FAR - NEAR)), self->energies);
+    const double background = fmax(around / (2 * (FAR - NEAR)), self->energies);
+    const double height = self->powers[at] / background;
     if (!(height > 1))
-        return (struct line){0, 0};
+        return (struct line){0};
     // The windows overlap by half, which leaves two thirds of them independent.
     const double windows = fmax(1, self->energies * self->energies / self->squared_energies / 1.5);
     const double below = self->powers[(at + BINS - 1) % BINS],
                  above = self->powers[(at + 1) % BINS];
     const double beside = (above - below) / (4 * self->powers[at] - 2 * (above + below) + 1e-300);
-    return (struct line){remainder((at + beside) / BINS, 1), windows * (height - 1 - log(height))};
+    return (struct line){remainder((at + beside) / BINS, 1), windows * (height - 1 - log(height)),
+                         background};
 }
 
 // The powers of the product could otherwise overflow a float.
@@ -100,7 +106,7 @@ static void normalise(struct samples edge) {
 static bool outlasts_delay(const struct periodogram *prompt, const struct periodogram *delayed,
                            struct line line) {
     const int at = (int)lround((line.frequency + 1) * BINS) % BINS;
-    return delayed->powers[at] - delayed->energies > (prompt->powers[at] - prompt->energies) / 2;
+    return delayed->powers[at] - line.background > (prompt->powers[at] - line.background) / 3;
 }
 
 static struct line shared_line(struct edges edges, struct periodogram sums[2]) {
@@ -111,18 +117,20 @@ static struct line shared_line(struct edges edges, struct periodogram sums[2]) {
     if (line.evidence < LEAST_EVIDENCE / 2)
         return line;
     take_periodogram(&sums[1], edges, PARTING_DELAY);
-    return outlasts_delay(&sums[0], &sums[1], line) ? (struct line){0, 0} : line;
+    return outlasts_delay(&sums[0], &sums[1], line) ? (struct line){0} : line;
 }
 
 static bool find_line(struct samples samples, double centre, double width, struct line *line) {
-    const int factor = (int)lround(1 / (EDGE * width));
-    const struct edges edges = {subband(samples, centre + width / 2, factor),
-                                subband(samples, centre - width / 2, factor)};
+    // Their product is twice as wide as the edges, so they are oversampled to keep it from
+    // aliasing.
+    const int step = (int)lround(1 / (2 * EDGE * width));
+    const struct edges edges = {subband(samples, centre + width / 2, 2 * step, step),
+                                subband(samples, centre - width / 2, 2 * step, step)};
     struct periodogram *sums = calloc(2, sizeof *sums);
     const bool has_memory = edges.upper.values && edges.lower.values && sums;
     if (has_memory) {
         *line = shared_line(edges, sums);
-        line->frequency = width + line->frequency / factor;
+        line->frequency = width + line->frequency / step;
     }
     free(edges.upper.values);
     free(edges.lower.values);
@@ -130,17 +138,20 @@ static bool find_line(struct samples samples, double centre, double width, struc
     return has_memory;
 }
 
+// Keeps the line at that width if it is the best so far. Returns false when out of memory.
+static bool try_width(struct samples samples, double centre, double width, struct line *best) {
+    struct line line = {0};
+    const bool has_memory = width >= WIDEST || find_line(samples, centre, width, &line);
+    *best = line.evidence > best->evidence ? line : *best;
+    return has_memory;
+}
+
 double measure_symbol_rate(struct samples samples, double centre, double width) {
-    struct line best = {0, 0};
-    for (size_t i = 0; i < sizeof TRIED_WIDTHS / sizeof *TRIED_WIDTHS; ++i) {
-        struct line line = {0, 0};
-        const double tried = width * TRIED_WIDTHS[i];
-        if (tried < 0.8 && !find_line(samples, centre, tried, &line))
+    struct line best = {0};
+    const size_t widths = sizeof TRIED_WIDTHS / sizeof *TRIED_WIDTHS;
+    for (size_t i = 0; i < widths && best.evidence <= AMPLE_EVIDENCE; ++i)
+        if (!try_width(samples, centre, width * TRIED_WIDTHS[i], &best))
             return -1;
-        best = line.evidence > best.evidence ? line : best;
-        if (best.evidence > AMPLE_EVIDENCE)
-            break;
-    }
     // The edges are now known, and where they are cut out well the line is at its clearest.
     if (best.evidence > LEAST_EVIDENCE / 2 && !find_line(samples, centre, best.frequency, &best))
         return -1;

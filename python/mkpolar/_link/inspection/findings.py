@@ -116,7 +116,9 @@ def signal_findings(signals: list[Signal], tuning: Tuning, heard: int) -> Iterat
 
     if tuning.is_real:  # Each has its mirror image.
         side = -1 if tuning.offset < 0 else 1
-        signals = [signal for signal in signals if side * signal.centre > -signal.width / 4 - 1e-9]
+        signals = [signal for signal in signals if side * signal.centre >= 0]
+        # What straddles 0 Hz is a passband and its image, and cannot be bursts.
+        signals = [one for one in signals if abs(one.centre) > one.width / 4 or not one.width]
     strongest = max((signal.snr_db for signal in signals if signal.width), default=0)
     for signal in sorted(signals, key=lambda signal: not signal.width):
         centre, width, snr, has_symbol_rate = signal
