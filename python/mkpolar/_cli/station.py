@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Carry IP packets or KISS frames to another station, and ask again for what is lost.
 
-Run it at both ends, with --address and --peer swapped. The stations take turns on --freq, or with
---rx-freq send at the same time on two. Transmit only into a cable, or where you are allowed to. No
-radio hardware has been tested.
+Run it at both ends, with --address and --peer swapped. The stations take turns on the frequency
+--freq. With --rx-freq, they send at the same time on two frequencies. Transmit only into a cable,
+or where you are allowed to. No radio hardware has been tested.
 """
 import argparse
 import math
@@ -36,8 +36,9 @@ Port = Union[Tun, KissServer]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     address = common.number(0, MOST_ADDRESS, whole=True)
-    parser.add_argument("--address", type=address, required=True, metavar="N", help="this end's")
-    parser.add_argument("--peer", type=address, required=True, metavar="N", help="the other end's")
+    for flag, whose in ("--address", "this"), ("--peer", "the other"):
+        text = f"the address of {whose} station, from 0 to {MOST_ADDRESS}"
+        parser.add_argument(flag, type=address, required=True, metavar="N", help=text)
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--tun", metavar="NAME", help="make this network interface, for IP")
     what.add_argument(
@@ -49,19 +50,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bind",
         metavar="ADDRESS",
-        help=f"for --kiss; whoever can reach it can transmit; default: {LOOPBACK}",
+        help="the IP address on which --kiss listens; whoever can reach it can transmit; "
+        f"default: {LOOPBACK}",
     )
     parser.add_argument(
         "--mode",
         choices=(AUTOMATIC, *MODES),
         type=str.lower,
         default=AUTOMATIC,
-        help="default: auto, which follows the channel",
+        help="the modulation and code rate; default: auto, which follows the channel",
     )
     for flag, default, text in (
-        ("--queue", 0.2, "the longest wait of a packet behind others"),
-        ("--patience", 10, "without an answer, after which the peer counts as gone"),
-        ("--lead-in", RADIO_LEAD_IN, "of silence before each burst"),
+        ("--queue", 0.2, "the longest that a packet waits in the queue"),
+        ("--patience", 10, "how long the peer may fail to answer before it counts as gone"),
+        ("--lead-in", RADIO_LEAD_IN, "the silence before each burst"),
     ):
         parser.add_argument(
             flag,
@@ -70,11 +72,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar="SECONDS",
             help=f"{text}; default: {default:g}",
         )
-    parser.add_argument("--seconds", type=common.SECONDS, help="end after this; default: at Ctrl-C")
+    parser.add_argument(
+        "--seconds", type=common.SECONDS, help="how long to run; default: until Ctrl-C"
+    )
     ends.add_radio_choice(parser.add_mutually_exclusive_group(required=True))
     ends.add_signal_arguments(parser, "1e6")
     group = parser.add_argument_group("sending")
-    group.add_argument("--gain", type=ends.GAIN, metavar="DB", help="default: 0")
+    group.add_argument("--gain", type=ends.GAIN, metavar="DB", help="the transmit gain; default: 0")
     ends.add_radio_settings(group)
     group = parser.add_argument_group("receiving")
     group.add_argument(
@@ -83,8 +87,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="HZ",
         help="the peer's --freq, for full duplex; default: half duplex on --freq",
     )
-    group.add_argument("--rx-gain", type=ends.GAIN, metavar="DB", help="default: 20")
-    group.add_argument("--rx-antenna", metavar="NAME", help="such as TX/RX; default: the radio's")
+    group.add_argument(
+        "--rx-gain", type=ends.GAIN, metavar="DB", help="the receive gain; default: 20"
+    )
+    group.add_argument(
+        "--rx-antenna",
+        metavar="NAME",
+        help="the receiving port, such as TX/RX; default: the radio's",
+    )
 
 
 def _duplex(arguments: argparse.Namespace, symbol_rate: float) -> str:
