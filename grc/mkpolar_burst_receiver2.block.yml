@@ -91,20 +91,20 @@ cpp_templates:
     link: ['mkpolar::gnuradio-mkpolar']
 
 documentation: |-
-    Finds and decodes the bursts of MK Polar Burst Transmitter, in every mode and at any level. It needs no AGC, filter or DC blocker before it, and no settings for echoes, fading, tones, pulses, a mirrored spectrum, or a carrier offset of up to 25% of the symbol rate. Untested with real radios.
+    Finds and decodes the bursts of MK Polar Burst Transmitter, in every mode and at any signal level. It needs no AGC, filter or DC blocker before it. It copes by itself with multipath, fading, CW and pulsed interference, and a mirrored spectrum. The carrier frequency may be off by up to 25% of the symbol rate. No real radio has been tested.
 
-    Code: None hears only the modes. With a code, it hears that code's bursts too; another is reported as "code mismatch".
-    Samples/Symbol: this end's sample rate over the transmitter's symbol rate, whole or not. For a signal off the centre, put a Rotator first.
-    List Size: for the first try; a packet that fails gets a list of 32. It alone can change while running.
-    Adaptive: tries SC first and longer lists only while the CRC fails. The code needs a CRC.
-    Arithmetic: fixed point is the fast one, and takes input of any scale. Float min-sum is its slow reference. Exact needs true LLRs. 8-bit SC is for a list size of 1.
-    Approximate T5: the paper's equation for T5, which loses blocks; only for reproducing its figures.
-    Threads: they share the search and the decoding, and give the same packets in the same order as one. At most 8 are used.
+    Code: leave it at None if the transmitter uses a mode. If the transmitter uses its own code, give the ID of the same code here. The receiver then still hears every mode. It reports a burst of any other code as "code mismatch".
+    Samples/Symbol: this end's sample rate divided by the transmitter's symbol rate. It need not be a whole number. If the signal is not at the centre of the band, put a Rotator before this block.
+    List Size: how many candidate codewords the decoder follows on its first try. A packet that fails is tried again with a list of 32 or more. This is the only setting that can change while the flowgraph runs.
+    Adaptive: tries successive cancellation (SC) first, and then longer lists for as long as the CRC fails. The code needs a CRC.
+    Arithmetic: Fixed point is the fast one. Float min-sum is its slow reference, and Exact is slower still. 8-bit SC works only with a list size of 1.
+    Approximate T5: uses the simplified equation that Bioglio et al. give for the 5x5 kernel. It loses more blocks, so use it only to reproduce their figures.
+    Threads: how many threads share the work, of which at most 8 are used. Any number gives the same packets in the same order.
 
-    out: the bytes of packets whose CRC-32 holds. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (cycles a symbol), delay_spread (symbols), interference, mirrored, sample, duration, code_bits and corrected_bits.
-    damaged: all other bursts whose header was read, with the reason under "error" and its likeliest cause under "cause".
-    symbols: each payload's first 1024 symbols, for a Constellation Sink of type Complex Message. Its metadata also has the channel's response.
+    out: the bytes of each packet whose CRC-32 is right. The metadata has mode, modulation, version, snr_db (Es/N0), frequency_offset (in cycles a symbol), delay_spread (in symbols), interference, mirrored, sample, duration, code_bits and corrected_bits.
+    damaged: every other burst whose header was read. The metadata says what failed under "error", and gives the likeliest cause under "cause".
+    symbols: the first 1024 symbols of each payload, for a QT GUI Constellation Sink of type Complex Message. The metadata also has the channel's impulse response.
 
-    MK Polar Link Statistics shows them, and a Function Probe can read received, damaged, snr_db and frequency_offset.
+    MK Polar Link Statistics displays out and damaged. A Function Probe can read received, damaged, snr_db and frequency_offset.
 
 file_format: 1

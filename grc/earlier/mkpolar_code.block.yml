@@ -125,48 +125,51 @@ cpp_templates:
   var_make: "<% from gnuradio.mkpolar._grc import cpp %>\\\n${id} = 0;\n    gr::mkpolar::code::sptr ${id}_object = ${cpp.designed(context.kwargs)};"
   packages: [gnuradio-mkpolar]
   link: ['mkpolar::gnuradio-mkpolar']
-documentation: 'A multi-kernel polar code that sends k payload bits in n, for any n from 2 to 262144. Give this block''s id to the blocks at both ends of the link. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts. The block shows its kernels, and the fingerprint by which two operators can compare codes.
+documentation: 'A multi-kernel polar code, which sends k payload bits as n code bits. n is any length from 2 to 262144. Give this block''s ID to the encoder and the decoder. The same parameters give the same code on every machine. The code is made once, when the flowgraph starts. The block shows the code''s kernels and its fingerprint. Two radios have the same code if their fingerprints agree.
 
 
-  Kernels: None chooses them. Otherwise a list such as [2, 2, 3], the kernel next to the channel first. An entry is 2, 3, 5 or a 0/1 matrix up to 8 x 8.
+  Kernels: with None, the design chooses them. Otherwise give a list such as [2, 2, 3], whose first kernel is nearest the channel. Each entry is 2, 3, 5, or a matrix of 0 and 1 up to 8 x 8.
 
-  Design: Precoded loses the fewest blocks under list decoding. Auto is the best without constraints, and often takes 2 x 2 kernels alone; Exact Length prevents that. Reliability, Distance and Hybrid are those of Bioglio, Gabry, Land and Belfiore.
+  Design: Precoded loses the fewest blocks under list decoding. Auto picks the best code that has no dynamic frozen bits. Reliability is the one for a list size of 1. Reliability, Distance and Hybrid are the designs of Bioglio, Gabry, Land and Belfiore.
 
-  Design Eb/N0: per payload bit; None chooses.
+  Design List Size: for the precoded design. Give the list size that the decoder will use.
 
-  Design Channel, Design Modulation: what the code is for. QAM is interleaved as in a burst.
+  Design Eb/N0: the Eb/N0 at which the code should be best, in dB. With None, the design chooses it.
 
-  Design Probability: of an erasure or a bit flip, in place of Design Eb/N0.
+  Design Channel, Design Modulation: the channel and the modulation for which the code should be best. QAM is taken to be interleaved as in a burst.
 
-  Design List Size: the decoder''s list size, for the precoded design.
+  Design Probability: for the erasure channel or the bit-flip channel, the probability of an erasure or a flip. It replaces Design Eb/N0.
 
-  Psi: how many leading kernels the hybrid design ranks by reliability; None is half of them.
+  Psi: for the hybrid design. So many of the first kernels are designed by reliability, and the others by distance. None means half of the kernels.
 
-  CRC: sent within the n bits, on top of k. It helps lists on long codes and gives each frame a status. (width, polynomial, start) also works.
+  CRC: tells whether each frame is right. Its bits come on top of k, and are sent within the n bits. For a CRC that is not listed, type (width, polynomial, start).
 
-  Rate Matching: needed if your kernels'' product exceeds n. Do not use the FEC blocks'' puncture pattern.
+  Rate Matching: how code bits are left out if the product of the kernels'' sizes exceeds n. You must choose it if you give such kernels yourself. Do not use the puncture pattern of GNU Radio''s FEC blocks.
 
-  Exact Length: no rate matching; n must be a product of 2, 3 and 5.
+  Exact Length: forbids rate matching. n must then be a product of 2, 3 and 5. Without it, a design often takes only 2 x 2 kernels and leaves bits out.
 
-  Systematic: the same codewords, but each holds its payload, which gives fewer bit errors. Both ends must agree.
+  Systematic: each codeword then contains its payload. As many blocks are lost, but with fewer bit errors. Both ends must agree.
 
-  Extends Code, Further Bits: for incremental redundancy. Give another code''s id, and this becomes a longer code whose first bits are that one''s codeword.
+  Extends Code, Further Bits: for incremental redundancy. Give another code''s ID, and the number of bits to add. This block is then a longer code, whose first bits are the other code''s codeword.
 
-  Information Set: k + CRC input positions, in place of a design.
 
-  Constraints: beside an information set, frozen inputs that are parities of earlier ones, such as {9: [3, 6]}.
+  The tab Advanced Design:
 
-  Convolution: a PAC code''s polynomial, such as 0o133, in place of constraints.
+  Information Set: the positions of the inputs that carry the payload and the CRC. It replaces the design.
 
-  Sent Positions: beside kernels, each sent bit''s position in the codeword, in any order and with repeats.
+  Constraints: goes with an information set. It makes frozen inputs the XOR of earlier inputs. {9: [3, 6]} makes input 9 the XOR of inputs 3 and 6.
 
-  Message Positions: the input of each payload bit and then each CRC bit, in place of an information set.
+  Convolution: the polynomial of a polarisation-adjusted convolutional (PAC) code, such as 0o133. It replaces Constraints.
 
-  Systematic Positions: where a systematic payload stands among the bits sent.
+  Sent Positions: goes with Kernels. It gives the position in the codeword of each bit that is sent. Any order will do, and a position may repeat.
 
-  Bit-Reversed: the codeword order of GNU Radio''s own POLAR blocks; n is then a power of two.
+  Message Positions: the input that carries each payload bit, and then each CRC bit. It replaces Information Set.
 
-  Search Kernel Order: reorders the kernels by the paper''s metric.
+  Systematic Positions: where a systematic code''s payload bits stand among the bits sent.
 
-  Estimator: how reliabilities are found. Density Evolution suits any kernel and channel, so choose it for your own kernels. Their default is Monte Carlo, which is slower and often gives a worse code.'
+  Bit-Reversed: puts the code bits in the order of GNU Radio''s own POLAR blocks. n must then be a power of two.
+
+  Search Kernel Order: reorders the kernels, by the measure that Bioglio et al. propose.
+
+  Estimator: how the design finds the reliability of each input. Density Evolution suits any kernel and channel, so choose it for your own kernels. Their default is Monte Carlo, which is slower and often gives a worse code.'
 file_format: 1
