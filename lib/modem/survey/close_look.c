@@ -117,8 +117,8 @@ static bool is_measured(const struct found_signal *found, int count, struct foun
     return false;
 }
 
-// Lists the signal first. It replaces a band around it, unless that has another symbol rate.
-// Returns the new count.
+// Lists the signal after those that were measured more surely. It replaces a band around it, unless
+// that has another symbol rate. Returns the new count.
 static int replace_passband(struct found_signal *found, int count, struct found_signal signal) {
     int kept = 0;
     for (int i = 0; i < count; ++i) {
@@ -128,8 +128,11 @@ static int replace_passband(struct found_signal *found, int count, struct found_
         if (is_other || !is_around)
             found[kept++] = found[i];
     }
-    memmove(found + 1, found, kept * sizeof *found);
-    found[0] = signal;
+    int place = 0;
+    while (place < kept && found[place].has_symbol_rate)
+        ++place;
+    memmove(found + place + 1, found + place, (kept - place) * sizeof *found);
+    found[place] = signal;
     return kept + 1;
 }
 
