@@ -38,7 +38,9 @@ static void note_burst(void *user, const struct reception *own) {
                               conditions.snr_db,       conditions.frequency_offset,
                               conditions.delay_spread, conditions.interference};
     uint64_t *hash = &outcome->hashes[outcome->count++];
-    mix(hash, numbers, sizeof numbers);
+    char text[32];
+    for (size_t i = 0; i < COUNT(numbers); ++i)
+        mix(hash, text, snprintf(text, sizeof text, "%a", numbers[i]));
     mix(hash, own->packet.payload, own->packet.length);
     mix(hash, own->symbols, 2 * sizeof(float) * own->symbol_count);
     mix(hash, conditions.cause, conditions.cause ? strlen(conditions.cause) : 0);

@@ -61,7 +61,7 @@ VECTORISED(void, correlate,
            (in, taps, tap_count, count, out)) {
     for (int first = 0; first < count; first += AT_ONCE) {
         float_run re[RUNS] = {0}, im[RUNS] = {0};
-        for (int tap = 0; tap < tap_count; ++tap)
+        for (int tap = 0; tap < tap_count; ++tap) {
 #pragma GCC unroll 4
             for (ptrdiff_t run = 0; run < RUNS; ++run) {
                 const struct signal own = from(in, first + tap + run * RUN);
@@ -69,6 +69,7 @@ VECTORISED(void, correlate,
                 re[run] = re[run] + taps.re[tap] * own_re + taps.im[tap] * own_im;
                 im[run] = im[run] + taps.re[tap] * own_im - taps.im[tap] * own_re;
             }
+        }
 #pragma GCC unroll 4
         for (ptrdiff_t run = 0; run < RUNS; ++run) {
             RUN_AT(out.re + first + run * RUN) += re[run];

@@ -166,7 +166,7 @@ static VECTORISED(struct detection, run_coherent_stage,
     float cosines[2][FINE_PAIRS], sines[2][FINE_PAIRS];
     for (int first = 0; first < FINE_PAIRS; first += 2 * RUN) {
         float_run even[4] = {0}, odd[4] = {0}; // by [part][run]
-        for (int sum = 0; sum < SUMS / 2; ++sum)
+        for (int sum = 0; sum < SUMS / 2; ++sum) {
 #pragma GCC unroll 4
             for (int i = 0; i < 4; ++i) {
                 const float later = sums[i / 2][SUMS / 2 + sum];
@@ -175,6 +175,7 @@ static VECTORISED(struct detection, run_coherent_stage,
                 even[i] += (later + earlier) * RUN_AT(self->fine_carriers[sum].re + own);
                 odd[i] += (later - earlier) * RUN_AT(self->fine_carriers[sum].im + own);
             }
+        }
 #pragma GCC unroll 4
         for (int i = 0; i < 4; ++i) {
             const int own = first + i % 2 * RUN;

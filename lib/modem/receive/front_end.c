@@ -144,12 +144,13 @@ ALWAYS_INLINE void filter(const float *const *in, const float *const *taps, ptrd
                           float (*quarters)[4]) {
     typedef float quarter __attribute__((vector_size(4 * sizeof(float))));
     float_run sums[TOGETHER][2] = {0};
-    for (ptrdiff_t first = 0; first < floats; first += 2 * (ptrdiff_t)RUN)
+    for (ptrdiff_t first = 0; first < floats; first += 2 * (ptrdiff_t)RUN) {
 #pragma GCC unroll 8
         for (ptrdiff_t i = 0; i < 2 * (ptrdiff_t)TOGETHER; ++i) {
             const ptrdiff_t own = first + i % 2 * RUN;
             sums[i / 2][i % 2] += RUN_AT(in[i / 2] + own) * RUN_AT(taps[i / 2] + own);
         }
+    }
 #pragma GCC unroll 4
     for (int output = 0; output < TOGETHER; ++output) {
         const float_run sum = sums[output][0] + sums[output][1];

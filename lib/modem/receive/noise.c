@@ -35,7 +35,7 @@ ALWAYS_INLINE void estimate_groups(const double *sums, int groups, int first, fl
 // of steady noise rarely does.
 ALWAYS_INLINE float believed(float sum, int width, float low, float high, float wider) {
     const float mean = sum * (1 / (float)width) + LEAST_NOISE;
-    return (mean < low * wider) | (mean > high * wider) ? mean : wider;
+    return ((mean < low * wider) | (mean > high * wider)) ? mean : wider;
 }
 
 // Tries windows of 17 symbols, of 5 and of 1.
