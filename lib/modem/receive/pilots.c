@@ -134,15 +134,13 @@ static int find_break(const struct steps *steps) {
         const float share = lesser(sqrtf(squared(early.values)) / (early.signals + 1e-20F), 1);
         const float promised = share * (all.signals - early.signals);
         const float found = sqrtf(squared(all.values - early.values));
-        // A step's scatter is the part of its power that is not steady. The promise is in doubt
-        // too.
+        // A step's scatter is the part of its power that is not steady.
         const float steady = 0.9F * share * share;
         const float late_scatter =
             all.squares - early.squares - steady * (all.signal_squares - early.signal_squares);
         const float early_scatter = early.squares - steady * early.signal_squares;
-        const float variance = (late_scatter + early_scatter * promised * promised /
-                                                   (squared(early.values) + 1e-20F)) /
-                               2;
+        const float doubt = promised * promised / (squared(early.values) + 1e-20F);
+        const float variance = (late_scatter + doubt * early_scatter) / 2;
         const float score = (promised - found) * (promised - found) / (variance + 1e-20F);
         if (i >= 2 * LEAST_STEPS && share > 0.65F && found < 0.5F * promised && score > most) {
             most = score;
