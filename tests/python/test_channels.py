@@ -156,7 +156,8 @@ def test_a_collision_is_told_from_a_burst_that_lost_its_end(random):
 
     assert causes_in([talked_over(4)], random) == (["collision"], payloads[1:])
     assert causes_in([talked_over(1)], random) == (["collision"] * 2, [])
-    assert causes_in([np.r_[first[:cut], second]], random) == (["lost samples"], payloads[1:])
+    for end in range(cut - 1500, cut + 1500, 500):
+        assert causes_in([np.r_[first[:end], second]], random) == (["lost samples"], payloads[1:])
 
 
 def test_a_recording_that_ends_within_a_burst_has_lost_no_samples(random):

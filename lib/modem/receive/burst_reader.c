@@ -25,10 +25,12 @@ void burst_close(struct burst_reader *self, struct window window, enum ending en
     const double since = (preamble - demodulator->detection.time) / 2;
     own->has_rival = since > PREAMBLE_SYMBOLS && since < demodulator->symbols.count;
     own->alone_until = own->has_rival ? (int)since : demodulator->symbols.count;
-    if (!self->is_readable)
-        symbols_shorten(&demodulator->symbols,
-                        max_int(demodulator->sampler.symbol + BLOCK,
-                                (int)(demodulator->symbols.count * (1 - missing / sent))));
+    if (!self->is_readable) {
+        // The rival's lead is kept, since it shows whether this burst was still on the air.
+        const int heard = own->has_rival ? own->alone_until + LEAD_SYMBOLS + 1
+                                         : (int)(demodulator->symbols.count * (1 - missing / sent));
+        symbols_shorten(&demodulator->symbols, max_int(demodulator->sampler.symbol + BLOCK, heard));
+    }
     while (!demodulator->complete)
         demodulator_step(demodulator, window);
     own->was_on_air = is_on_air_before(demodulator, own->alone_until);
