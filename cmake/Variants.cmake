@@ -54,8 +54,9 @@ function(add_variants target)
             if(paths EQUAL 1) # single_sc.c serves one frame
                 set(widths ${lanes})
             endif()
-            if(paths EQUAL 8 AND lanes EQUAL 32) # its many registers let two vectors overlap
-                list(APPEND widths 64)
+            if(paths EQUAL 8 AND lanes GREATER 8) # two vectors hide each other's latency
+                math(EXPR double "2 * ${lanes}")
+                list(APPEND widths ${double})
             endif()
             foreach(width ${widths})
                 set(name walk_${isa}_${paths}_${width})

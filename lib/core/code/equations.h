@@ -95,18 +95,37 @@ static inline soft marginal_llr(const struct kernel *kernel, int input, const so
     return soft_sub(totals[1], totals[0]);
 }
 
-// Returns the LLR of the kernel's input number `input`.
-ALWAYS_INLINE soft kernel_llr(const struct kernel *kernel, int input, const soft *llr,
-                              const hard *u, bool approximate_t5) {
-    // With the known inputs taken out of the signs, the equations are those of the all-zero past.
-    soft a[MAX_KERNEL];
+// Returns the set of columns whose signs an earlier input turns. That is its row, plus any sum of
+// the rows after `input`, since those are marginalised. T3's and T5's row of ones gets lighter so.
+ALWAYS_INLINE unsigned turned_columns(const struct kernel *kernel, int input, int earlier) {
+    const uint8_t *rows = kernel->rows;
+    if (earlier == 0 && kernel->kind == KERNEL_T3 && input == 1)
+        return rows[0] ^ rows[2];
+    if (earlier == 0 && kernel->kind == KERNEL_T5 && input < 4)
+        return rows[0] ^ rows[4] ^ (input < 3 ? rows[3] : 0);
+    return rows[earlier];
+}
+
+// Fills signs[kernel size] from the inputs before `input`. It is linear, so they may be packed.
+ALWAYS_INLINE void kernel_signs(const struct kernel *kernel, int input, const hard *u,
+                                hard *signs) {
     for (int column = 0; column < kernel->size; ++column) {
-        bool reached = false;
+        signs[column] = hard_zero();
         for (int row = 0; row < input; ++row)
-            reached |= kernel_entry(kernel, row, column);
-        a[column] =
-            reached ? soft_flip(llr[column], kernel_sum(kernel, u, input, column)) : llr[column];
+            if (turned_columns(kernel, input, row) >> column & 1)
+                signs[column] = hard_xor(signs[column], u[row]);
     }
+}
+
+// With the known inputs taken out of the signs, the equations are those of the all-zero past.
+ALWAYS_INLINE soft signed_llr(const struct kernel *kernel, int input, const soft *llr,
+                              const hard *signs, bool approximate_t5) {
+    unsigned turned = 0;
+    for (int row = 0; row < input; ++row)
+        turned |= turned_columns(kernel, input, row);
+    soft a[MAX_KERNEL];
+    for (int column = 0; column < kernel->size; ++column)
+        a[column] = turned >> column & 1 ? soft_flip(llr[column], signs[column]) : llr[column];
     switch (kernel->kind) {
     case KERNEL_T2:
         ASSUME(kernel->size == 2);
@@ -120,4 +139,12 @@ ALWAYS_INLINE soft kernel_llr(const struct kernel *kernel, int input, const soft
     default:
         return marginal_llr(kernel, input, a);
     }
+}
+
+// Returns the LLR of the kernel's input number `input`.
+ALWAYS_INLINE soft kernel_llr(const struct kernel *kernel, int input, const soft *llr,
+                              const hard *u, bool approximate_t5) {
+    hard signs[MAX_KERNEL];
+    kernel_signs(kernel, input, u, signs);
+    return signed_llr(kernel, input, llr, signs, approximate_t5);
 }

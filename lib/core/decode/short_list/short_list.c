@@ -102,7 +102,7 @@ static void choose_variants(struct short_list *self, const struct engine_setting
         const struct variant *variant = all_variants[i];
         if (variant->isa != settings->isa || variant->paths < least || variant->paths >= 2 * least)
             continue;
-        // A row of two vectors pays only while the workspace stays in the cache.
+        // A row of two 512-bit vectors pays only while the workspace stays in the cache.
         if (variant->width > MAX_LANES && self->variant_count > 0 &&
             self->code->plan.transform.length > LONGEST_CACHED)
             continue;

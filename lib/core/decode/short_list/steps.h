@@ -34,17 +34,18 @@ ALWAYS_INLINE void join(const struct kernel *kernel, struct op op, int16_t *bits
     }
 }
 
-// `stride` is the lanes from one column to the next.
+// `stride` is the lanes from one column to the next. `orders` is NULL where all paths have the same
+// LLRs.
 ALWAYS_INLINE soft descend(const struct kernel *kernel, int input, const int16_t *from,
-                           ptrdiff_t stride, const hard *u, const row *orders,
+                           ptrdiff_t stride, const hard *signs, const row *orders,
                            bool approximate_t5) {
     soft llr[MAX_KERNEL];
     for (int column = 0; column < kernel->size; ++column) {
         llr[column] = row_load_once(from + column * stride);
-        if (input > 0)
+        if (orders)
             llr[column] = row_reorder(llr[column], orders[0]);
     }
-    return kernel_llr(kernel, input, llr, u, approximate_t5);
+    return signed_llr(kernel, input, llr, signs, approximate_t5);
 }
 
 ALWAYS_INLINE void first_step(const struct kernel *kernel, const int16_t *from, ptrdiff_t stride,
@@ -54,7 +55,8 @@ ALWAYS_INLINE void first_step(const struct kernel *kernel, const int16_t *from, 
 }
 
 ALWAYS_INLINE void later_step(const struct kernel *kernel, int input, struct op op,
-                              int16_t *workspace, const row *orders, bool approximate_t5) {
+                              int16_t *workspace, const row *orders, bool is_common,
+                              bool approximate_t5) {
     const ptrdiff_t stride = (ptrdiff_t)op.size * WIDTH;
     const int16_t *from = AT(workspace, op.llr);
     int16_t *to = AT(workspace, op.target);
@@ -65,11 +67,14 @@ ALWAYS_INLINE void later_step(const struct kernel *kernel, int input, struct op 
             if (child + 1 < input)
                 words[child] = row_reorder(words[child], orders[child + 1]);
         }
+        row packed[MAX_KERNEL];
+        kernel_signs(kernel, input, words, packed);
         for (const ptrdiff_t end = i + (ptrdiff_t)op.run * WIDTH; i < end; i += WIDTH) {
-            hard u[MAX_KERNEL];
-            for (int child = 0; child < input; ++child)
-                u[child] = take_bit(&words[child]);
-            row_store(to + i, descend(kernel, input, from + i, stride, u, orders, approximate_t5));
+            hard signs[MAX_KERNEL];
+            for (int column = 0; column < kernel->size; ++column)
+                signs[column] = take_bit(&packed[column]);
+            row_store(to + i, descend(kernel, input, from + i, stride, signs,
+                                      is_common ? NULL : orders, approximate_t5));
         }
     }
 }
@@ -123,6 +128,8 @@ ALWAYS_INLINE void step(const struct pass *pass, const struct op *op, const stru
     if (input == 0)
         first_step(kernel, AT(pass->workspace, op->llr), (ptrdiff_t)op->size * WIDTH, approximate,
                    AT(pass->workspace, op->target));
+    else if (kernel->kind == KERNEL_T5 && IS_DOUBLE_ROW && op->start == 0) // before any fork
+        later_step(kernel, input, *op, pass->workspace, orders, true, approximate);
     else
-        later_step(kernel, input, *op, pass->workspace, orders, approximate);
+        later_step(kernel, input, *op, pass->workspace, orders, false, approximate);
 }

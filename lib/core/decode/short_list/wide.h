@@ -55,7 +55,10 @@ ALWAYS_INLINE void run_wide(const struct kernel *kernel, int input, const struct
             if (child + 1 < input)
                 u[child] = row_reorder(u[child], orders[child + 1]);
         }
-        row_store(to + i, descend(kernel, input, from + i, stride, u, orders, approximate));
+        hard signs[MAX_KERNEL];
+        kernel_signs(kernel, input, u, signs);
+        row_store(to + i, descend(kernel, input, from + i, stride, signs, input ? orders : NULL,
+                                  approximate));
     }
 }
 

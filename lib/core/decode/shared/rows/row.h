@@ -18,7 +18,10 @@ typedef struct {
 
 #define UNROLL _Pragma("GCC unroll 8")
 
-#if WIDTH == LANES
+// Two vectors of whole frames are the fastest rows, so they get the most code.
+#define IS_DOUBLE_ROW (WIDTH == 2 * LANES && PATHS <= LANES)
+
+#if WIDTH == LANES || IS_DOUBLE_ROW
 #define UNROLL_SMALL UNROLL
 #else
 #define UNROLL_SMALL _Pragma("GCC unroll 1")
