@@ -140,14 +140,20 @@ def add_code_arguments(
     )
     group.add_argument("--design", choices=DESIGNS, help="default: auto")
     group.add_argument("--design-ebn0", type=DECIBELS, metavar="DB", help="default: chosen")
-    group.add_argument("--design-channel", choices=CHANNELS, help="default: awgn")
+    group.add_argument(
+        "--design-channel", choices=CHANNELS, help="the channel to design for; default: awgn"
+    )
     group.add_argument(
         "--design-probability",
         type=number(0, 1),
         metavar="P",
-        help="for bec and bsc, in place of --design-ebn0",
+        help="of an erasure (bec) or a bit flip (bsc), in place of --design-ebn0",
     )
-    group.add_argument("--design-modulation", choices=MODULATIONS, help="default: bpsk")
+    group.add_argument(
+        "--design-modulation",
+        choices=MODULATIONS,
+        help="the modulation to design for; default: bpsk",
+    )
     group.add_argument(
         "--design-list-size", type=int, metavar="L", help="precoded design; default: 32"
     )

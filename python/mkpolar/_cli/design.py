@@ -68,16 +68,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         const=3,
         type=common.number(1, 1e6, whole=True),
         metavar="TERMS",
-        help="count the lightest codewords; default: up to 3 weights",
+        help="count the codewords of the lowest TERMS weights; default: 3",
     )
     parser.add_argument(
         "--effort",
         type=common.number(0.001, 1e6),
         metavar="E",
-        help="for --weight-spectrum; default: 1, which is up to about two seconds",
+        help="how long --weight-spectrum may search; default: 1, which is about two seconds",
     )
-    parser.add_argument("--alist", metavar="FILE", help="write the parity-check matrix")
-    parser.add_argument("--generator-alist", metavar="FILE", help="write the generator matrix")
+    parser.add_argument(
+        "--alist", metavar="FILE", help="write the parity-check matrix in alist format"
+    )
+    parser.add_argument(
+        "--generator-alist", metavar="FILE", help="write the generator matrix in alist format"
+    )
     common.add_extension_argument(parser, "extend the code by so many bits, in one step or several")
     common.add_code_arguments(parser)
 

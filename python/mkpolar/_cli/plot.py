@@ -52,7 +52,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "only where the curve is above them",
     )
     parser.add_argument(
-        "--union-bound", action="store_true", help="draw it from each code's lightest words"
+        "--union-bound",
+        action="store_true",
+        help="draw the union bound from each code's lightest codewords",
     )
     parser.add_argument(
         "--code",
