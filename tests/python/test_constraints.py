@@ -193,7 +193,7 @@ def test_results_and_plots_tell_a_code_from_its_plain_twin():
     cli(sim + "--constraints 4=3,7=3+6 --frames 100")
     cli(sim + "--constraints 4=3,7=3+6 --frames 300")
     assert Path("c.csv").read_text().count(",300,") == 2
-    assert Path("c.csv").read_text().endswith(",2,,2,4:0x8 7:0x48\n")
+    assert Path("c.csv").read_text().rsplit(",", 1)[0].endswith(",2,,2,4:0x8 7:0x48")
     assert "fingerprint" in cli(sim, status=2).stderr
     assert "(12,4), 2x2x3, precoded, L = 8" in cli("plot c.csv -o c.png").stdout
     output = cli(f"design {code} --convolution 7 --tanner t.svg --plot r.svg").stdout

@@ -81,7 +81,7 @@ def test_a_list_ends_as_well_as_the_plain_one(sizes, list_size, random):
     kernels = [random_kernel(size, random) for size in sizes]
     n = length_of(kernels)
     code = Code(n, n // 2, kernels, "precoded" if list_size == 8 else "reliability", **EVOLVED)
-    soft = np.rint(random.normal(0, 50, (40, n))).astype(np.int16)
+    soft = np.rint(random.normal(0, 50, (max(40, 800 // list_size), n))).astype(np.int16)
     fast, plain = (
         (soft * code.encode(Decoder(code, list_size, arithmetic=name).decode(soft).bits)).sum(1)
         for name in ("fixed", "float")

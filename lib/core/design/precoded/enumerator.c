@@ -198,7 +198,10 @@ ALWAYS_INLINE void compute_row(const struct kernel *kernel, int child, const str
             ratios[column] = in[paths * column * node->stride + then];
         for (int earlier = 0; earlier < child; ++earlier)
             u[earlier] = self->inputs[earlier * paths + path];
-        out[path] = kernel_llr(kernel, child, ratios, u, false);
+        // kernel_llr would turn fewer signs. That rounds differently, and so would change codes.
+        for (int column = 0; child && column < kernel->size; ++column)
+            ratios[column] = soft_flip(ratios[column], kernel_sum(kernel, u, child, column));
+        out[path] = kernel_llr(kernel, child, ratios, (hard[MAX_KERNEL]){0}, false);
     }
 }
 
