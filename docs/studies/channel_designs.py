@@ -51,7 +51,7 @@ def ratio(n: int, k: int, design: str, list_size: int, link: dict[str, Any]) -> 
         simulate(code, ebn0, list_size=list_size, **limits, **link).bler
         for code in (Code(n, k, design=design, **settings), white)
     )
-    return ours / theirs
+    return float(ours / theirs)
 
 
 def channels() -> None:

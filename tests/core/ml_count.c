@@ -61,30 +61,32 @@ static void check_channels(const mkp_code *code) {
     }
 }
 
+static void check_code(mkp_code_settings settings, int further_bits) {
+    settings.size = sizeof settings;
+    settings.k = K;
+    mkp_code *code = must_create(&settings);
+    mkp_code *longer = NULL;
+    CHECK(!further_bits || mkp_code_extend(code, further_bits, &longer, NULL) == MKP_OK,
+          "no extension");
+    check_channels(longer ? longer : code);
+    mkp_code_destroy(longer);
+    mkp_code_destroy(code);
+}
+
 int main(void) {
     uint8_t matrix[MKP_MAX_KERNEL_SIZE * MKP_MAX_KERNEL_SIZE];
     const mkp_kernel own[] = {random_kernel(7, matrix), {3, NULL}};
-    const mkp_code_settings cases[] = {
-        {.n = 16},
-        {.n = 15, .design = MKP_DESIGN_DISTANCE},
-        {.n = 21, .kernels = own, .kernel_count = 2, .design = MKP_DESIGN_DISTANCE},
-        {.n = 13, .rate_matching = MKP_RATE_MATCHING_PUNCTURE},
-        {.n = 19, .rate_matching = MKP_RATE_MATCHING_SHORTEN},
-        {.n = 18, .crc = {2, 3, 3}},
-        {.n = 20, .design = MKP_DESIGN_PRECODED, .systematic = true},
-        {.n = 16, .convolution = 013}};
-    for (int i = 0; i < COUNT(cases); ++i) {
-        mkp_code_settings settings = cases[i];
-        settings.size = sizeof settings;
-        settings.k = K;
-        mkp_code *code = must_create(&settings);
-        check_channels(code);
-        mkp_code *longer = NULL;
-        CHECK(i || mkp_code_extend(code, 9, &longer, NULL) == MKP_OK, "no extension");
-        if (longer)
-            check_channels(longer);
-        mkp_code_destroy(longer);
-        mkp_code_destroy(code);
-    }
+    check_code((mkp_code_settings){.n = 16}, 0);
+    check_code((mkp_code_settings){.n = 16}, 9);
+    check_code((mkp_code_settings){.n = 15, .design = MKP_DESIGN_DISTANCE}, 0);
+    check_code(
+        (mkp_code_settings){
+            .n = 21, .kernels = own, .kernel_count = 2, .design = MKP_DESIGN_DISTANCE},
+        0);
+    check_code((mkp_code_settings){.n = 13, .rate_matching = MKP_RATE_MATCHING_PUNCTURE}, 0);
+    check_code((mkp_code_settings){.n = 19, .rate_matching = MKP_RATE_MATCHING_SHORTEN}, 0);
+    check_code((mkp_code_settings){.n = 18, .crc = {2, 3, 3}}, 0);
+    check_code((mkp_code_settings){.n = 20, .design = MKP_DESIGN_PRECODED, .systematic = true}, 0);
+    check_code((mkp_code_settings){.n = 16, .convolution = 013}, 0);
     return 0;
 }

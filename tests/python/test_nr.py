@@ -112,7 +112,7 @@ def test_they_work_in_the_blocks(random):
 def test_names_and_commands():
     assert Code.load("nr-dci:108,40,0x4601") == Code.nr(108, 40, "dci", rnti=0x4601)
     assert Code.load("nr-bch") == Code.nr(864, 32, "bch") != Code.nr(864, 32, "dci")
-    assert cli("sim --code nr-uci:60,20 --ebn0 1 --frames 9").stdout.endswith(",3,sent\n")
+    assert cli("sim --code nr-uci:60,20 --ebn0 1 --frames 9").stdout.count(",3,sent,") == 1
     assert "5G uplink code:" in cli("design -n 60 -k 20 --ebn0 1").stdout
     for flags in "-n 60 -k 5", "--code nr-uci:60,20":
         assert "5G uplink code:" not in cli(f"design {flags} --ebn0 1").stdout

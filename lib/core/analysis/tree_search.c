@@ -50,16 +50,11 @@ struct search {
     int64_t work;
 };
 
-ALWAYS_INLINE void descend(const struct kernel *kernel, int input, const soft *restrict from,
-                           const hard *restrict bits, ptrdiff_t stride, soft *restrict to) {
+ALWAYS_INLINE void descend_t2(int input, const soft *restrict from, const hard *restrict bits,
+                              ptrdiff_t stride, soft *restrict to) {
     for (ptrdiff_t i = 0; i < stride; ++i) {
-        soft llr[MAX_KERNEL] = {0};
-        hard u[MAX_KERNEL] = {0};
-        for (int column = 0; column < kernel->size; ++column) {
-            llr[column] = from[column * stride + i];
-            u[column] = column < input ? bits[column * stride + i] : 0;
-        }
-        to[i] = kernel_llr(kernel, input, llr, u, false);
+        const soft llr[] = {input ? soft_flip(from[i], bits[i]) : from[i], from[stride + i]};
+        to[i] = t2_llr(input, llr);
     }
 }
 
@@ -67,15 +62,16 @@ ALWAYS_INLINE void descend(const struct kernel *kernel, int input, const soft *r
 static void enter(struct search *self, int depth, ptrdiff_t start) {
     const struct kernel *kernel = &self->transform->kernel[depth - 1];
     const ptrdiff_t length = self->length[depth];
+    ASSUME((int)length > 0 && kernel->size > 0);
     const int input = (int)start / (int)length % kernel->size;
     const soft *from = self->llr[depth - 1] + start - input * length;
     const hard *bits = self->bits[depth] + start - input * length;
     soft *to = self->llr[depth] + start;
     self->work += NODE_COST + length;
     if (kernel->kind == KERNEL_T2 && input == 0) {
-        descend(&builtin_kernels[KERNEL_T2], 0, from, bits, length, to);
+        descend_t2(0, from, bits, length, to);
     } else if (kernel->kind == KERNEL_T2) {
-        descend(&builtin_kernels[KERNEL_T2], 1, from, bits, length, to);
+        descend_t2(1, from, bits, length, to);
     } else {
         const struct equation *equation = &self->equations[depth - 1].of[input];
         own_child_llrs(equation, from, bits, (int)length, to);
@@ -243,7 +239,7 @@ static enum search_result search_code(const mkp_code *code, int *limit, double *
                                       uint64_t *counts) {
     const struct transform *transform = &code->plan.transform;
     const size_t length = transform->length;
-    const size_t words = ceil_div(plan_info_count(&code->plan), 64) + 2;
+    const size_t bytes = (ceil_div(plan_info_count(&code->plan), 64) + 2) * sizeof(uint64_t);
     struct search self = {.code = code,
                           .transform = transform,
                           .inverse = transform_inverse(transform),
@@ -253,7 +249,7 @@ static enum search_result search_code(const mkp_code *code, int *limit, double *
                           .inputs = calloc(2, length),
                           .info_before = calloc(2 * (length + 1), sizeof(int)),
                           .needs_message = code->crc.width || code->constraints.count,
-                          .message = calloc(3 * words, sizeof(uint64_t)),
+                          .message = calloc(3, bytes),
                           .forks = calloc(length, sizeof(struct fork)),
                           .limit = *limit,
                           .next_limit = code->plan.settings.n + 1,
@@ -262,8 +258,8 @@ static enum search_result search_code(const mkp_code *code, int *limit, double *
     enum search_result result = SEARCH_OUT_OF_MEMORY;
     if (self.equations && self.llr[0] && self.bits[0] && self.inputs && self.info_before &&
         self.message && self.forks && copies) {
-        self.origin = self.message + words * sizeof(uint64_t);
-        self.shifted = self.origin + words * sizeof(uint64_t);
+        self.origin = self.message + bytes;
+        self.shifted = self.origin + bytes;
         prepare(&self, copies);
         result = run(&self, *budget, counts) ? SEARCH_COMPLETE : SEARCH_CUT_SHORT;
         *limit = self.next_limit;

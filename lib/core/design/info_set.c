@@ -73,11 +73,12 @@ static void weigh_by_distance(const struct transform *transform, double *means) 
         means[i] = means[i] > 0 && !isinf(means[i]) ? log_odds(means[i]) - LEAST_LOG : 0;
     for (int stage = 0, stride = transform->length; stage < transform->stages; ++stage) {
         const struct kernel *kernel = &transform->kernel[stage];
-        double gains[MAX_KERNEL];
+        double gains[MAX_KERNEL] = {0};
         for (int row = 0; row < kernel->size; ++row)
             gains[row] = stable_log(kernel_partial_distance(
                 kernel, row, (unsigned)(low_mask(kernel->size) & ~low_mask(row + 1))));
         stride /= kernel->size;
+        ASSUME(stride > 0);
         for (int i = 0; i < transform->length; ++i)
             means[i] += means[i] > 0 ? gains[i / stride % kernel->size] : 0;
     }

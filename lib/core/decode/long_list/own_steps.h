@@ -51,7 +51,7 @@ __attribute__((noinline, hot)) static void own_first_step(const struct long_list
                                                           const struct op *op) {
     for (int first = 0; first < op->size; first += WORD_BITS)
         EACH_VECTOR(lane, self->paths) {
-            const struct columns columns = columns_of(self, op, first, lane, lane);
+            const struct columns columns = columns_of(self, op, first, (int)lane, (int)lane);
             evaluate(op_equation(self->schedule, op), &columns,
                      min_int(WORD_BITS, op->size - first));
         }

@@ -4,7 +4,7 @@
 
 #include "decode/short_list/steps.h"
 
-struct columns {
+struct columns { // NOLINT(clang-analyzer-optin.performance.Padding): it stays in registers
     const int16_t *from;
     ptrdiff_t stride; // lanes from one column to the next
     int16_t *to;

@@ -99,8 +99,11 @@ static void integrate(struct integral *self, const mkp_code_settings *settings) 
         return;
     }
     const double least_gain = 1e-4 / fmax(1, snr);
-    for (double gain = MOST_GAIN; gain > least_gain; gain *= stable_exp(-FADE_STEP))
+    double gain = MOST_GAIN;
+    while (gain > least_gain) {
         integrate_noise(self, snr * gain, gain * stable_exp(-gain));
+        gain *= stable_exp(-FADE_STEP);
+    }
 }
 
 static double flip_probability(const mkp_code_settings *settings) {
