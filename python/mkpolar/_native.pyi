@@ -129,7 +129,7 @@ class link_station(gr.basic_block):  # type: ignore[misc]
         self,
         address: int = 1,
         peer: int = 2,
-        samples_per_symbol: float = 4,
+        samples_per_symbol: float = 4.0,
         duplex: str = "full",
         mode: str = "auto",
         *,

@@ -13,13 +13,18 @@ def overlaps(boxes):
             yield f"{first} overlaps {second}"
 
 
+def is_named(block):
+    """Nothing refers to the other blocks by their ids."""
+    return block.is_variable or block.key == "options"
+
+
 def described(graph):
     """The blocks and wires by the labels that a user sees, with the settings that were changed."""
     blocks = {
         block.label: {
             own.name.lower(): own.options.get(own.value, own.value)
             for own in block.params.values()
-            if own.value != own.default and (own.key != "id" or own.hide == "none")
+            if own.value != own.default and (own.key != "id" or is_named(block))
         }
         for block in graph.blocks
     }

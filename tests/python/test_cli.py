@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from gnuradio.mkpolar import Code, simulate, tune
 
+from fence import in_own_network
 from flowgraph_tools import wait_for
 from tools import DATA, cli, run
 
@@ -52,15 +53,19 @@ def test_sim_counts_depend_on_the_seed_alone():
         == wanted
         != counts(cli(line + " --seed 6").stdout)
     )
-    mpirun = (
+
+
+def test_sim_counts_the_same_on_two_ranks():
+    """Open MPI 5 uses the loopback interface only where there is no other."""
+    line = SIM + "--ebn0 -1:1.5:2,3 --errors 150"
+    ranks = (
         "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1 "
-        "--mca oob_tcp_if_include lo -n 2 mkpolar "
+        f"-n 2 mkpolar {line} -o ranks.csv"
     )
-    run(*(mpirun + line + " -o ranks.csv").split())
-    assert counts(Path("ranks.csv").read_text()) == wanted
-    assert (
-        "--overwrite" in run(*(mpirun + line + " --seed 6 -o ranks.csv").split(), status=2).stderr
-    )
+    script = f"ip link set lo up && {ranks} && {{ {ranks} --seed 6 2>&1; echo status $?; }}"
+    refusal = in_own_network("sh", "-c", script, env=os.environ)
+    assert counts(Path("ranks.csv").read_text()) == counts(cli(line + " --threads 1").stdout)
+    assert "--overwrite" in refusal and refusal.endswith("status 2\n")
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

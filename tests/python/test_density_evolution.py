@@ -254,7 +254,7 @@ def test_the_ends_of_the_range(channel, modulation):
         )
         assert (code.reliabilities >= 0).all()
         bler = code.estimate_sc_bler(ebn0, channel=channel, modulation=modulation)
-        assert bler == pytest.approx(ebn0 < 0, abs=1e-3)
+        assert bler == pytest.approx(float(ebn0 < 0), abs=1e-3)
 
 
 def test_the_commands_design_for_a_channel_and_record_it():

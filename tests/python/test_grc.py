@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from gnuradio import gr
 from gnuradio.mkpolar import Code
 
 from fence import run_fenced
@@ -166,7 +167,12 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
     graph = Graph()
     graph.add("mkpolar_code", "faded", **faded)
     graph.add("mkpolar_code", "erased", **erased)
-    graph.add("parameter", "size", type="intx", value=4)
+    # GNU Radio 3.10.12 writes a Parameter's number in quotes, which does not compile.
+    has_parameters = int(gr.minor_version()) == 5
+    if has_parameters:
+        graph.add("parameter", "size", type="intx", value=4)
+    else:
+        graph.add("variable", "size", value=16)
     graph.add("variable", "payload", value=100)
     graph.add("mkpolar_code", "code", **{**best, "k": "payload"}, crc="'CRC8'")
     graph.add("mkpolar_code", "pac", **pac)
@@ -252,7 +258,8 @@ def test_a_flowgraph_in_cpp_builds_and_runs(environment, data):
     wanted.update(decoded=bits.tobytes(), received=data, answered=data)
     for name in wanted:
         Path(name).touch()
-    with subprocess.Popen(["tree/made", "--size", "16"], stdin=subprocess.PIPE) as program:
+    options = ["--size", "16"] * has_parameters
+    with subprocess.Popen(["tree/made", *options], stdin=subprocess.PIPE) as program:
         # The last few thousand bytes stay in a buffer.
         wait_for(
             lambda: all(os.path.getsize(name) > len(own) - 9000 for name, own in wanted.items())

@@ -135,7 +135,7 @@ def test_every_compiler_designs_the_same_codes(compiler):
     core = ROOT / "lib/core"
     sources = [
         path
-        for folder in ("code", "design", "random", "simd", "support")
+        for folder in ("analysis", "code", "design", "random", "simd", "support")
         for path in core.glob(f"{folder}/**/*.c")
     ]
     run(
