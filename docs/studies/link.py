@@ -39,7 +39,7 @@ CHANNELS: dict[str, air.Channel] = {
     "a level that drops 20 dB": air.level_step(-20),
     "a carrier up to 25% off": air.offset(0.25),
     "the same up to 45%": air.offset(0.45),
-    "a drift of 1e-5 a symbol": air.offset(0.01, 1e-5),
+    "a carrier drift of 1e-5 in each symbol": air.offset(0.01, 1e-5),
     "a frequency step of 1%": air.frequency_step(0.01),
     "the same of 3%": air.frequency_step(0.03),
     "phase noise, 3 degrees a symbol": air.phase_noise(3),
@@ -52,8 +52,8 @@ CHANNELS: dict[str, air.Channel] = {
     "impulses 30 dB up on 2% of samples": air.impulses(0.02, 30),
     "pulses 30 dB up, 100 symbols in 1500": air.pulses(100, 1500, 30),
     "the same, 300 in 1500": air.pulses(300, 1500, 30),
-    "a neighbour 35 dB up, 1.4 away": air.neighbour(1.4, 35),
-    "a neighbour 10 dB up, 1.1 away": air.neighbour(1.1, 10),
+    "a neighbour 35 dB up, 1.4 symbol rates away": air.neighbour(1.4, 35),
+    "a neighbour 10 dB up, 1.1 symbol rates away": air.neighbour(1.1, 10),
 }
 
 

@@ -39,8 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--ebn0",
         type=common.DECIBELS,
         metavar="DB",
-        help="where to find the error rates; default: the design's for SC, and for the list "
-        "near a rate of 1e-3",
+        help="the Eb/N0 at which to give the error rates; by default, SC's is given at the "
+        "design Eb/N0, and the list's where it is near 1e-3",
     )
     parser.add_argument(
         "--list-size", type=int, metavar="L", help="for the error rate; default: the design's, or 8"

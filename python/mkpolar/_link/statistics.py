@@ -14,7 +14,7 @@ from .two_way.readings import bit_rate_text, panel_readings
 REFRESH_MILLISECONDS = 250
 RATE_SECONDS = 3
 COLUMNS = 5
-COLUMN_CHARACTERS = 15
+COLUMN_CHARACTERS = 20
 
 
 class link_statistics(gr.basic_block):  # type: ignore[misc]
