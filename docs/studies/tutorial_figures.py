@@ -29,8 +29,10 @@ def draw_plots() -> None:
 
 
 def draw_flowgraphs(window: Any) -> None:
+    from gnuradio.grc.gui import Constants
     from gnuradio.grc.gui.Utils import make_screenshot
 
+    Constants.CANVAS_GRID_SIZE = 24  # This is the picture's margin, which must hold the wires.
     for page in window.get_pages():
         name = page.flow_graph.get_option("id").replace("_", "-")
         gtk_editor.draw(page.flow_graph)
