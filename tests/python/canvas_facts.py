@@ -22,7 +22,7 @@ def described(graph):
     """The blocks and wires by the labels that a user sees, with the settings that were changed."""
     blocks = {
         block.label: {
-            own.name.lower(): own.options.get(own.value, own.value)
+            own.name.lower(): own.options.get(own.value, own.value).lower()
             for own in block.params.values()
             if own.value != own.default and (own.key != "id" or is_named(block))
         }

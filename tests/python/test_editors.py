@@ -38,7 +38,7 @@ def check_tutorial(page, graph):
     for row in re.findall(r"^\| ([A-Z].*)\|$", page.read_text(), re.MULTILINE):
         label, settings, inputs, *_ = (cell.strip() for cell in f"{row}|".split("|"))
         pairs = re.findall(r"(\w[^:;]*): `([^`]*)`", settings)
-        blocks[label] = {name.lower(): value for name, value in pairs}
+        blocks[label] = {name.lower(): value.lower() for name, value in pairs}
         for wire in filter(None, inputs.split("; ")):
             wires.append(
                 (*re.fullmatch(r"(?:`(\w+)` of )?(.*?)(?: to `(\w+)`)?", wire).groups(), label)

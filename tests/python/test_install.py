@@ -129,7 +129,12 @@ def test_the_bindings_build_after_a_comment_is_edited():
 
 
 @pytest.mark.parametrize(
-    "compiler", ["gcc -O0", "gcc -O3 -march=native", "clang -O0", "clang -O3 -march=native"]
+    "compiler",
+    [
+        *(pytest.param(f"{name} -O0", marks=pytest.mark.full) for name in ("gcc", "clang")),
+        "gcc -O3 -march=native",
+        "clang -O3 -march=native",
+    ],
 )
 def test_every_compiler_designs_the_same_codes(compiler):
     core = ROOT / "lib/core"

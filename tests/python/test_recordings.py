@@ -215,6 +215,7 @@ def test_every_cut_and_stray_byte_in_a_header(name, samples, random):
     write_all(samples[:500])
     whole = Path(name).read_bytes()
     header = whole.find(Path("a.sigmf-data").read_bytes()[:8]) % (len(whole) + 1)
+    header = min(header, len(whole.rstrip()))  # JSON is whole without its last newline.
     for length in range(12, 44 if name == "a.wav" else header):
         Path(name).write_bytes(whole[:length])
         with pytest.raises(ValueError, match="truncated|not valid JSON"):

@@ -15,6 +15,9 @@ from tools import ROOT, run
 PAGES = sorted(ROOT.glob("docs/tutorials/*.md"))
 PYTHON = "scripts/env python3"
 
+# The prompt echoes what Matplotlib returns, and GNU Radio reports that it has no preferences yet.
+UNASKED_LINES = r"^(\[<|<|\[Text|vmcircbuf_prefs).*\n"
+
 # The editor has loaded its blocks and its file by the time that its window has a title.
 UNTIL_THE_EDITOR_IS_OPEN = """setsid {} >editor.log 2>&1 &
 until xdotool search --name ' - GNU Radio Companion$|^untitled|[.]grc - '; do kill -0 $! || exit; sleep 0.2; done
@@ -44,7 +47,7 @@ def test_as_typed(page, checkout):
         if line == PYTHON:  # At its prompt, Python goes on after an error.
             result = run("bash", "-c", f"{line} -i -q", input=pasted, env=checkout)
             assert not re.sub(r">>> |\.\.\. |\n", "", result.stderr)
-            assert re.sub(r"^(\[<|<|\[Text).*\n", "", result.stdout, flags=re.MULTILINE) == printed
+            assert re.sub(UNASKED_LINES, "", result.stdout, flags=re.MULTILINE) == printed
         elif "gnuradio-companion" in line:
             run("xvfb-run", "-a", "bash", "-c", UNTIL_THE_EDITOR_IS_OPEN.format(line), env=checkout)
         else:
@@ -54,7 +57,8 @@ def test_as_typed(page, checkout):
 def run_flowgraph(name, environment, condition, **hooks):
     run("grcc", ROOT / f"examples/{name}.grc", env=environment)
     runner = Path(__file__).with_name("run_example.py")
-    return run("python3", runner, f"{name}.py", condition, env={**environment, **hooks}).stdout
+    settings = {**environment, **hooks, "QT_QPA_PLATFORM": "xcb"}  # Qt's own screen is too small.
+    return run("xvfb-run", "-a", "python3", runner, f"{name}.py", condition, env=settings).stdout
 
 
 def test_the_fec_flowgraph_shows_the_error_rate_that_its_page_gives(environment):

@@ -78,7 +78,7 @@ class Point:
     @property
     def rates(self) -> PacketRates:
         level = self.aimed_esn0 if self.esn0 is None else self.esn0
-        return PacketRates(level, None, 0, self.sent, self.lost, 0, 0, 0, self.codewords)
+        return PacketRates(level, None, 0, self.sent, self.lost, 0, 0, 0, codewords=self.codewords)
 
 
 def _cells(point: Point, setup: dict[str, str]) -> dict[str, str]:
