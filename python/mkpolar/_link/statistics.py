@@ -14,7 +14,7 @@ from .two_way.readings import bit_rate_text, panel_readings
 REFRESH_MILLISECONDS = 250
 RATE_SECONDS = 3
 COLUMNS = 5
-COLUMN_CHARACTERS = 20
+COLUMN_CHARACTERS = 15
 
 
 class link_statistics(gr.basic_block):  # type: ignore[misc]
@@ -95,7 +95,7 @@ class link_statistics(gr.basic_block):  # type: ignore[misc]
 
         def refresh() -> None:
             for label, (name, text) in zip(labels, self.readings().items()):
-                label.setText(f"{name}<br><big><b>{html.escape(text)}</b></big>")
+                label.setText(f"{name}<br><b>{html.escape(text)}</b>")
 
         refresh()
         timer = QtCore.QTimer(panel)
