@@ -11,7 +11,7 @@ from gnuradio.mkpolar import Code, simulate, tune
 
 from fence import in_own_network
 from flowgraph_tools import wait_for
-from tools import DATA, cli, run
+from tools import DATA, cli
 
 SIM = "sim -n 90 -k 37 --crc CRC6 --seed 5 "
 

@@ -105,7 +105,7 @@ def test_async_decoder_takes_any_length(random):
 
 
 def test_a_rounded_up_codeword_stays_within_the_async_decoders_buffer():
-    """The stock block copies a PDU to a buffer that it sizes from the MTU, and we read from that."""
+    """The stock block copies a PDU to a buffer that it sizes from the MTU, and we read that."""
     for n, k in (90, 37), (1000, 3), (64, 64), (200, 199):
         variable = decoder(Code(n, k, design="distance"), 1)
         for mtu in range(1, 300):

@@ -20,7 +20,8 @@ UNASKED_LINES = r"^(\[<|<|\[Text|vmcircbuf_prefs).*\n"
 
 # The editor has loaded its blocks and its file by the time that its window has a title.
 UNTIL_THE_EDITOR_IS_OPEN = """setsid {} >editor.log 2>&1 &
-until xdotool search --name ' - GNU Radio Companion$|^untitled|[.]grc - '; do kill -0 $! || exit; sleep 0.2; done
+until xdotool search --name ' - GNU Radio Companion$|^untitled|[.]grc - '
+do kill -0 $! || exit; sleep 0.2; done
 kill -KILL -- -$!
 ! grep Error editor.log"""
 
