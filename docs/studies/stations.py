@@ -16,7 +16,7 @@ from station_air import Air, Link
 FIGURES = Path(__file__).resolve().parents[1] / "figures"
 SIZES = 250, 250  # bytes
 LEVELS = np.arange(-6, 17.1, 0.5)
-PLAIN = {"incremental_redundancy": False}
+PLAIN: dict[str, Any] = {"incremental_redundancy": False}
 
 CHANNELS: dict[str, tuple[Air, dict[str, Any], float]] = {
     "white noise at 9 dB": (Air(9), {}, 5e5),
@@ -75,7 +75,7 @@ def white_noise() -> None:
 def channels() -> None:
     print("| channel | auto | without incremental redundancy | best fixed mode without it |")
     for name, (air, settings, symbols) in CHANNELS.items():
-        both = (throughput(air, symbols, **settings, **more) for more in ({}, PLAIN))
+        both = (throughput(air, symbols, **settings, **more) for more in [{}, PLAIN])
         best = 0.0, ""
         for mode in MODES[2:]:
             if (tried := (throughput(air, symbols, mode=mode, **settings, **PLAIN), mode)) < best:
