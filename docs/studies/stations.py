@@ -75,7 +75,7 @@ def white_noise() -> None:
 def channels() -> None:
     print("| channel | auto | without incremental redundancy | best fixed mode without it |")
     for name, (air, settings, symbols) in CHANNELS.items():
-        both = (throughput(air, symbols, **settings, **more) for more in [{}, PLAIN])
+        both = throughput(air, symbols, **settings), throughput(air, symbols, **settings, **PLAIN)
         best = 0.0, ""
         for mode in MODES[2:]:
             if (tried := (throughput(air, symbols, mode=mode, **settings, **PLAIN), mode)) < best:
