@@ -95,8 +95,8 @@ public:
         : hier_block2("mkpolar_loop_delay", io_signature::make(1, 1, sizeof(gr_complex)),
                       io_signature::make(1, 1, sizeof(gr_complex))) {
         const auto line = std::make_shared<delay_line>(length);
-        connect(self(), 0, gnuradio::make_block_sptr<line_sink>(line), 0);
-        connect(gnuradio::make_block_sptr<line_source>(line), 0, self(), 0);
+        connect(self(), 0, std::make_shared<line_sink>(line), 0);
+        connect(std::make_shared<line_source>(line), 0, self(), 0);
     }
 };
 
