@@ -55,7 +55,7 @@ static void find_yields(const struct adaptation *self, struct rate rate, double 
 }
 
 static double expected_yield(const struct adaptation *self, struct rate rate, int forecast) {
-    double yields[PARTS];
+    double yields[PARTS] = {0};
     find_yields(self, rate, yields);
     double sum = 0;
     // One more error of 0 stands in until some are known.

@@ -51,7 +51,7 @@ static double length_needed(int mode, double snr_db) {
     if (snr_db < lowest)
         return length_before(PARTS) * pow(10, (lowest - snr_db) / 10);
     int part = 1;
-    while (snr_db < rate_threshold_db((struct rate){mode, part}))
+    while (part < PARTS - 1 && snr_db < rate_threshold_db((struct rate){mode, part}))
         ++part;
     const double high = rate_threshold_db((struct rate){mode, part - 1});
     const double low = rate_threshold_db((struct rate){mode, part});

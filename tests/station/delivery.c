@@ -12,13 +12,13 @@ enum { DELIVERED = 1, REPORTED = 2 };
 
 // Chances are in thousandths, and times in symbols.
 struct weather {
-    bool is_half_duplex;
     int mode;
     int payloads; // from each of the first two stations
     int delay;
     int lost, spoiled, repeated, delayed;
     int restart_interval; // on average, as is the next
     int outage_interval;
+    bool is_half_duplex;
     bool has_entropy; // Without noise, a station that restarts may draw the same id again.
     bool gives_up;
     int stranger; // the address of the third station, whose peer is the fourth
@@ -243,16 +243,16 @@ int main(int count, char **arguments) {
     while (pair_of(twin, 0) != pair_of(1, 2))
         ++twin;
     const struct weather weathers[] = {
-        {false, 0, 20000, 2000, 100, 100, 50, 20, 3000000, 0, true, false, 3},
-        {true, 0, 10000, 3000, 100, 100, 50, 20, 5000000, 0, true, false, 3},
-        {false, 0, 10000, 120000, 200, 200, 20, 20, 8000000, 0, true, false, twin},
-        {true, 0, 5000, 100000, 50, 100, 20, 5, 0, 20000000, true, false, 3},
-        {false, 7, 10000, 500, 300, 300, 200, 200, 500000, 0, true, false, twin},
-        {true, 3, 3000, 500, 200, 200, 100, 50, 6000000, 0, true, true, twin},
-        {false, 0, 5000, 20000, 200, 200, 0, 0, 300000, 0, false, false, 3},
-        {true, 0, 2000, 2000, 200, 200, 0, 0, 500000, 0, false, false, 3},
-        {false, 0, 10000, 8000, 20, 50, 10, 10, 0, 3000000, true, true, 3},
-        {false, 0, 5000, 8000, 400, 200, 100, 100, 0, 5000000, false, false, 3},
+        {0, 20000, 2000, 100, 100, 50, 20, 3000000, 0, false, true, false, 3},
+        {0, 10000, 3000, 100, 100, 50, 20, 5000000, 0, true, true, false, 3},
+        {0, 10000, 120000, 200, 200, 20, 20, 8000000, 0, false, true, false, twin},
+        {0, 5000, 100000, 50, 100, 20, 5, 0, 20000000, true, true, false, 3},
+        {7, 10000, 500, 300, 300, 200, 200, 500000, 0, false, true, false, twin},
+        {3, 3000, 500, 200, 200, 100, 50, 6000000, 0, true, true, true, twin},
+        {0, 5000, 20000, 200, 200, 0, 0, 300000, 0, false, false, false, 3},
+        {0, 2000, 2000, 200, 200, 0, 0, 500000, 0, true, false, false, 3},
+        {0, 10000, 8000, 20, 50, 10, 10, 0, 3000000, false, true, true, 3},
+        {0, 5000, 8000, 400, 200, 100, 100, 0, 5000000, false, false, false, 3},
     };
     for (int i = 0; i < COUNT(weathers); ++i) {
         struct weather one = weathers[i];

@@ -2,6 +2,7 @@
 #include "modem/format/codebook.h"
 
 #include "modem/format/framing.h"
+#include "support/assertion.h"
 #include "support/status.h"
 
 #include <stdlib.h>
@@ -87,6 +88,7 @@ const struct coder *coder_for(struct codebook *self, const struct header *header
 }
 
 const struct coder *coder_up_to(struct codebook *self, const struct header *header, int last_part) {
+    ASSERT(last_part < PARTS);
     const struct coder *coder = coder_for(self, header);
     for (int part = 1; coder && part <= last_part; ++part) {
         const struct code_choice choice = choose_mode_code(header->mode, header->length);
