@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What gtk_editor.py and qt_editor.py both ask of GRC's model of a flowgraph."""
+"""What gtk_editor.py and qt_editor.py both ask of GRC, and how they leave it."""
 import itertools
+import os
+import sys
+import traceback
 
 import numpy as np
 
@@ -52,3 +55,16 @@ def dropped(platform):
                 "settings": {key: own.value for key, own in block.params.items()},
             }
     return found
+
+
+def inspect_and_exit(platform, inspect, *arguments):
+    """Ends the process without closing the editor, with status 1 if `inspect` raised."""
+    status = 0
+    try:
+        inspect(*arguments)
+    except Exception:
+        traceback.print_exc()
+        status = 1
+    platform._docstring_extractor.terminate()
+    sys.stdout.flush()
+    os._exit(status)

@@ -4,17 +4,15 @@
 Usage: xvfb-run -a python3 gtk_editor.py FILE.grc...
 """
 import json
-import os
 import runpy
 import shutil
 import sys
-import traceback
 
 import cairo
 import gi
 import numpy as np
 
-from canvas_facts import described, dropped, overlaps
+from canvas_facts import described, dropped, inspect_and_exit, overlaps
 
 gi.require_version("Gtk", "3.0")
 
@@ -73,15 +71,7 @@ def run(inspect):
         window = getattr(application, "main_window", None)
         if not window or len(window.get_pages()) < len(sys.argv) - 1:
             return True
-        status = 0
-        try:
-            inspect(window)
-        except Exception:
-            traceback.print_exc()
-            status = 1
-        application.platform._docstring_extractor.terminate()
-        sys.stdout.flush()
-        os._exit(status)
+        inspect_and_exit(application.platform, inspect, window)
 
     GLib.timeout_add(100, when_open)
     runpy.run_path(shutil.which("gnuradio-companion"), run_name="__main__")

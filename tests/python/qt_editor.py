@@ -4,14 +4,12 @@
 Usage: xvfb-run -a python3 qt_editor.py FILE.grc...
 """
 import json
-import os
 import runpy
 import shutil
 import sys
-import traceback
 from pathlib import Path
 
-from canvas_facts import overlaps
+from canvas_facts import inspect_and_exit, overlaps
 
 PORT_WIDTH = 15
 
@@ -52,15 +50,7 @@ def run(inspect):
     def in_place_of_event_loop():
         application = Application.instance()
         application.processEvents()
-        status = 0
-        try:
-            inspect(application.MainWindow, paths)
-        except Exception:
-            traceback.print_exc()
-            status = 1
-        application.platform._docstring_extractor.terminate()
-        sys.stdout.flush()
-        os._exit(status)
+        inspect_and_exit(application.platform, inspect, application.MainWindow, paths)
 
     Application.exec_ = staticmethod(in_place_of_event_loop)
     sys.argv[1:] = ["--qt"]
